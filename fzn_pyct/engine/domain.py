@@ -1,0 +1,271 @@
+"""Narrowing a domain. Each function returns False instead of leaving it empty.
+
+A domain starts as an interval. Its first hole gives it a bitset or, if it is wide, a tree of holes.
+"""
+
+from cython import (
+    NULL,
+    address,
+    bint,
+    cast,
+    cfunc,
+    declare,
+    exceptval,
+    inline,
+    nogil,
+    pointer,
+    sizeof,
+)
+from cython.cimports.fzn_pyct.engine.domain import set_bounds
+from cython.cimports.fzn_pyct.engine.holes import add_hole
+from cython.cimports.fzn_pyct.engine.memory import grow_trail, reserve, save, write
+from cython.cimports.fzn_pyct.engine.queries import (
+    contains,
+    fixed,
+    is_interval,
+    value_from,
+    value_to,
+)
+from cython.cimports.fzn_pyct.engine.queue import wake
+from cython.cimports.fzn_pyct.engine.ranges import count_between, run_end, word_from_holes, word_of
+from cython.cimports.fzn_pyct.engine.state import (
+    ON_CHANGE,
+    ON_FIX,
+    ON_MAX,
+    ON_MIN,
+    SavedBounds,
+    Var,
+)
+from cython.cimports.fzn_pyct.engine.words import (
+    bit_of,
+    bits_between,
+    bits_from,
+    bits_to,
+    highest_bit,
+    i32,
+    i64,
+    lowest_bit,
+    popcount,
+    u64,
+)
+
+WIDEST_BITSET = declare(i64, 1 << 16)
+
+
+@cfunc
+@inline
+@nogil
+@exceptval(check=False)
+def commit(x: Var, low: i64, high: i64, size: i64) -> bint:
+    """Record a strictly smaller domain and wake its subscribers."""
+    store = x.store
+    if x.stamp != store.stamp:
+        if store.bounds.count == store.bounds.room:
+            grow_trail(store, address(store.bounds), sizeof(SavedBounds))
+        entry = cast(pointer[SavedBounds], store.bounds.items) + store.bounds.count
+        store.bounds.count += 1
+        entry.domain = x
+        entry.min = x.min
+        entry.max = x.max
+        entry.size = x.size
+        entry.stamp = x.stamp
+        x.stamp = store.stamp
+    events: i32 = (
+        ON_CHANGE | ON_FIX * (size == 1) | ON_MIN * (low != x.min) | ON_MAX * (high != x.max)
+    )
+    x.min = low
+    x.max = high
+    x.size = size
+    store.changes += 1
+    wake(x, events)
+    return True
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def raise_min(x: Var, v: i64) -> bint:
+    if v > x.max:
+        return False
+    if is_interval(x):
+        return commit(x, v, x.max, x.max - v + 1)
+    return commit(x, value_from(x, v), x.max, x.size - count_between(x, x.min, v - 1))
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def lower_max(x: Var, v: i64) -> bint:
+    if v < x.min:
+        return False
+    if is_interval(x):
+        return commit(x, x.min, v, v - x.min + 1)
+    return commit(x, x.min, value_to(x, v), x.size - count_between(x, v + 1, x.max))
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def assign(x: Var, v: i64) -> bint:
+    return contains(x, v) and (fixed(x) or commit(x, v, v, 1))
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def remove(x: Var, v: i64) -> bint:
+    if not contains(x, v):
+        return True
+    if v == x.min:
+        return not fixed(x) and commit(x, value_from(x, v + 1), x.max, x.size - 1)
+    if v == x.max:
+        return commit(x, x.min, value_to(x, v - 1), x.size - 1)
+    if x.bits == NULL:
+        return remove_range(x, v, v)
+    cell = x.bits + ((v >> 6) - x.first_word)
+    save(x.store, cell)
+    cell[0] &= ~bit_of(v)
+    return commit(x, x.min, x.max, x.size - 1)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def remove_range(x: Var, low: i64, high: i64) -> bint:
+    if low > high or high < x.min or low > x.max:
+        return True
+    if low <= x.min:
+        return raise_min(x, high + 1)
+    if high >= x.max:
+        return lower_max(x, low - 1)
+    lost = count_between(x, low, high)
+    if lost == 0:
+        return True
+    if suits_bits(x):
+        if not use_bits(x):
+            return False
+        for w in range(low >> 6, (high >> 6) + 1):
+            cell = x.bits + (w - x.first_word)
+            write(x.store, cell, cell[0] & ~bits_between(w, low, high))
+    elif not add_hole(x, low, high):
+        return False
+    return commit(x, x.min, x.max, x.size - lost)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def keep_word(x: Var, w: i64, mask: u64) -> bint:
+    """Keep only the values of `mask`, taken as word `w`."""
+    if x.bits == NULL:
+        return keep_words(x, address(mask), w, w)
+    mask &= word_of(x, w)
+    size = popcount(mask)
+    if size == x.size or size == 0:
+        return size != 0
+    if size > 1:
+        write(x.store, x.bits + (w - x.first_word), mask)
+    return commit(x, w * 64 + lowest_bit(mask), w * 64 + highest_bit(mask), size)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def keep_words(x: Var, mask: pointer[u64], first: i64, last: i64) -> bint:
+    """Keep only the values of `mask`, taken as words first..last; wake subscribers once."""
+    start = max(first, x.min >> 6)
+    end = min(last, x.max >> 6)
+    while start <= end and mask[start - first] & word_of(x, start) == 0:
+        start += 1
+    if start > end:
+        return False
+    while mask[end - first] & word_of(x, end) == 0:
+        end -= 1
+    low = start * 64 + lowest_bit(mask[start - first] & word_of(x, start))
+    high = end * 64 + highest_bit(mask[end - first] & word_of(x, end))
+    if low == high:
+        return assign(x, low)
+    if not suits_bits(x):
+        return set_bounds(x, low, high) and remove_unmasked(x, mask, first)
+    if not use_bits(x):
+        return False
+    bits = x.bits + (start - x.first_word)
+    mask += start - first
+    size = -popcount(bits[0] & mask[0] & ~bits_from(low))
+    size -= popcount(bits[end - start] & mask[end - start] & ~bits_to(high))
+    for i in range(end - start + 1):
+        kept: u64 = bits[i] & mask[i]
+        write(x.store, bits + i, kept)
+        size += popcount(kept)
+    return size == x.size or commit(x, low, high, size)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def remove_unmasked(x: Var, mask: pointer[u64], first: i64) -> bint:
+    previous = x.min
+    for w in range(x.min >> 6, (x.max >> 6) + 1):
+        kept: u64 = mask[w - first] & word_of(x, w)
+        while kept:
+            v = w * 64 + lowest_bit(kept)
+            if not remove_range(x, previous + 1, v - 1):
+                return False
+            previous = v
+            kept &= kept - 1
+    return True
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def keep_shifted(x: Var, y: Var, offset: i64) -> bint:
+    """Keep only the values of y + offset."""
+    if not set_bounds(x, y.min + offset, y.max + offset):
+        return False
+    if is_interval(y):
+        return True
+    if offset == 0 and x.min >> 6 == x.max >> 6:
+        return keep_word(x, x.min >> 6, word_of(y, x.min >> 6))
+    v = x.min - offset
+    while v + offset <= x.max:
+        start = value_from(y, v)
+        if not remove_range(x, v + offset, start + offset - 1):
+            return False
+        v = run_end(y, start) + 1
+    return True
+
+
+@cfunc
+@inline
+@nogil
+@exceptval(check=False)
+def suits_bits(x: Var) -> bint:
+    if x.bits != NULL:
+        return True
+    if x.store.levels.count == 0:
+        return x.max - x.min < WIDEST_BITSET
+    return x.holes == NULL and x.root_max - x.root_min < WIDEST_BITSET
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def use_bits(x: Var) -> bint:
+    """Give `x` a bitset over its bounds at the root. False if memory ran out."""
+    if x.bits != NULL:
+        return True
+    if x.store.levels.count == 0:
+        x.root_min = x.min
+        x.root_max = x.max
+    first = x.root_min >> 6
+    count = (x.root_max >> 6) - first + 1
+    bits = cast(pointer[u64], reserve(x.store, count * 8))
+    if bits == NULL:
+        return False
+    for i in range(count):
+        bits[i] = word_from_holes(x, first + i)
+    x.bits = bits
+    x.first_word = first
+    x.holes = NULL
+    return True

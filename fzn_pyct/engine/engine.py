@@ -1,0 +1,238 @@
+"""The engine: it owns the variables and propagators, runs them to a fixpoint, and backtracks."""
+
+from array import array
+from typing import Any
+
+from cython import (
+    NULL,
+    address,
+    bint,
+    cast,
+    ccall,
+    cclass,
+    cfunc,
+    declare,
+    exceptval,
+    final,
+    nogil,
+    p_void,
+    pointer,
+    sizeof,
+    void,
+)
+from cython.cimports.fzn_pyct.engine.decision import impose
+from cython.cimports.fzn_pyct.engine.memory import data_of, grow, make_room, reserve, write
+from cython.cimports.fzn_pyct.engine.propagator import Propagator
+from cython.cimports.fzn_pyct.engine.queue import dequeue, drop_notes, enqueue
+from cython.cimports.fzn_pyct.engine.state import (
+    ENTAILED,
+    FAILED,
+    IDLE,
+    MUTED,
+    PRIORITIES,
+    QUEUED,
+    Domain,
+    Hole,
+    Level,
+    SavedBounds,
+    SavedCell,
+    Var,
+)
+from cython.cimports.fzn_pyct.engine.variable import IntVar
+from cython.cimports.fzn_pyct.engine.words import i64, shared_load
+from cython.cimports.libc.stdlib import free
+
+FIRST_TRAIL_ROOM = declare(i64, 1024)
+
+
+@final
+@cclass
+class Engine:
+    def __init__(self, signals: Any = None) -> None:
+        """`signals` is an int64 array; another thread stops propagation by setting item 0."""
+        self.signals = array("q", [0]) if signals is None else signals
+        self.stop_signal = cast(pointer[i64], data_of(self.signals))
+        self.propagators = []
+        store = address(self.store)
+        for priority in range(PRIORITIES):
+            store.last[priority] = address(store.first[priority])
+        store.spare_hole = cast(pointer[Hole], reserve(store, sizeof(Hole)))
+        while store.cells.room < FIRST_TRAIL_ROOM and not store.abandoned:
+            grow(store, address(store.cells), sizeof(SavedCell))
+            grow(store, address(store.bounds), sizeof(SavedBounds))
+        self.check()
+
+    def __dealloc__(self) -> None:
+        for i in range(self.store.blocks.count):
+            free(cast(pointer[p_void], self.store.blocks.items)[i])
+        free(self.store.blocks.items)
+        free(self.store.variables.items)
+        free(self.store.cells.items)
+        free(self.store.bounds.items)
+        free(self.store.levels.items)
+
+    @ccall
+    def new_variable(self, low: i64, high: i64) -> IntVar:
+        store = address(self.store)
+        x = cast(Var, reserve(store, sizeof(Domain)))
+        if x == NULL or not make_room(store, address(store.variables), sizeof(Var)):
+            raise MemoryError
+        if low > high:
+            self.fail()
+            high = low
+        x.min = x.root_min = low
+        x.max = x.root_max = high
+        x.size = high - low + 1
+        x.store = store
+        x.number = store.variables.count
+        cast(pointer[Var], store.variables.items)[x.number] = x
+        store.variables.count += 1
+        handle: IntVar = IntVar.__new__(IntVar)
+        handle.var = x
+        handle.owner = self
+        return handle
+
+    def adopt(self, propagator: Propagator) -> None:
+        propagator.store = address(self.store)
+        self.propagators.append(propagator)
+
+    def fail(self) -> None:
+        """Record that the model has no solution."""
+        self.check()
+        self.failed = True
+
+    def abort(self, error: Exception) -> None:
+        """For a propagator that cannot go on: halt, and have the error raised outside the loop."""
+        self.error = error
+        self.store.abandoned = True
+
+    def check(self) -> None:
+        if self.store.abandoned:
+            raise self.error or MemoryError
+
+    @property
+    def variable_count(self) -> int:
+        return self.store.variables.count
+
+    @property
+    def propagator_count(self) -> int:
+        return len(self.propagators)
+
+    def scopes(self) -> list[list[int]]:
+        """For each propagator, the numbers of its variables."""
+        scopes = []
+        propagator: Propagator
+        for propagator in self.propagators:
+            scopes.append([propagator.scope[i].number for i in range(propagator.arity)])
+        return scopes
+
+    def propagate(self) -> bool:
+        """Reach the fixpoint; False on failure or when stopped."""
+        with nogil:
+            survived = not self.failed and self.fixpoint()
+        self.check()
+        return survived
+
+    def push(self) -> None:
+        self.push_level()
+        self.check()
+
+    def pop(self) -> None:
+        self.pop_level()
+
+    def decide(self, x: IntVar, operator: i64, value: i64) -> bool:
+        """Impose one decision (see decision.pxd) without propagating it."""
+        return impose(x.var, operator, value)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def variable(self, number: i64) -> Var:
+        return cast(pointer[Var], self.store.variables.items)[number]
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def halted(self) -> bint:
+        """Once true, a failure proves nothing."""
+        return shared_load(self.stop_signal) != 0 or self.store.abandoned
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def fixpoint(self) -> bint:
+        store = address(self.store)
+        while True:
+            task = dequeue(store)
+            if task == NULL:
+                return True
+            changes = store.changes
+            task.state = MUTED if task.idempotent else QUEUED
+            self.propagations += 1
+            outcome = cast(Propagator, task.owner).propagate()
+            task.state = IDLE
+            if outcome == FAILED or (self.propagations & 15 == 0 and self.halted()):
+                self.culprit = task
+                drop_notes(task)
+                self.clear_queue()
+                return False
+            if outcome == ENTAILED:
+                drop_notes(task)
+                write(store, address(task.state), MUTED)
+            elif not task.idempotent and store.changes != changes:
+                enqueue(store, task)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def clear_queue(self) -> void:
+        task = dequeue(address(self.store))
+        while task != NULL:
+            task.state = IDLE
+            drop_notes(task)
+            task = dequeue(address(self.store))
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def push_level(self) -> void:
+        """Mark a fixpoint to come back to."""
+        store = address(self.store)
+        if not self.rooted:
+            self.rooted = True
+            for number in range(store.variables.count):
+                x = self.variable(number)
+                x.root_min = x.min
+                x.root_max = x.max
+        if make_room(store, address(store.levels), sizeof(Level)):
+            level = cast(pointer[Level], store.levels.items) + store.levels.count
+            level.cells = store.cells.count
+            level.bounds = store.bounds.count
+            level.stamp = store.stamp
+            store.levels.count += 1
+            store.last_stamp += 1
+            store.stamp = store.last_stamp
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def pop_level(self) -> void:
+        store = address(self.store)
+        if store.abandoned:
+            return
+        self.clear_queue()
+        store.levels.count -= 1
+        level = cast(pointer[Level], store.levels.items)[store.levels.count]
+        store.stamp = level.stamp
+        cells = cast(pointer[SavedCell], store.cells.items)
+        for i in range(store.cells.count - 1, level.cells - 1, -1):
+            cells[i].cell[0] = cells[i].value
+        store.cells.count = level.cells
+        bounds = cast(pointer[SavedBounds], store.bounds.items)
+        for i in range(store.bounds.count - 1, level.bounds - 1, -1):
+            x = bounds[i].domain
+            x.min = bounds[i].min
+            x.max = bounds[i].max
+            x.size = bounds[i].size
+            x.stamp = bounds[i].stamp
+        store.bounds.count = level.bounds

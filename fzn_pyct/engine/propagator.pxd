@@ -1,0 +1,17 @@
+from fzn_pyct.engine.state cimport Store, Task, Var
+from fzn_pyct.engine.words cimport i32, i64
+
+cdef class Propagator:
+    cdef Task task
+    cdef Store* store
+    cdef Var* scope
+    cdef i64 arity
+
+    cdef attach(self, engine, list variables, i32 priority, bint idempotent)
+    cdef void* allocate(self, i64 count, i64 item_size) except *
+    cdef i64* integers(self, values) except *
+    cdef watch(self, i64 first, i64 end, i32 events)
+    cdef watch_noting(self, i64 first, i64 end, i32 events)
+    cdef subscribe(self, Var x, i32 events, i32 tag)
+    cdef i32 propagate(self) noexcept nogil
+    cdef void blame(self, double amount) noexcept nogil

@@ -1,0 +1,112 @@
+"""What every propagator is built on."""
+
+from typing import Any
+
+from cython import (
+    NULL,
+    address,
+    bint,
+    cast,
+    cclass,
+    cfunc,
+    double,
+    exceptval,
+    nogil,
+    p_char,
+    p_void,
+    pointer,
+    sizeof,
+    void,
+)
+from cython.cimports.fzn_pyct.engine.memory import reserve
+from cython.cimports.fzn_pyct.engine.queries import fixed
+from cython.cimports.fzn_pyct.engine.queue import add_note, enqueue
+from cython.cimports.fzn_pyct.engine.state import ENTAILED, ON_FIX, Subscription, Var
+from cython.cimports.fzn_pyct.engine.variable import IntVar
+from cython.cimports.fzn_pyct.engine.words import i32, i64
+
+
+@cclass
+class Propagator:
+    """A subclass calls `attach` and `watch` when it is made, and overrides `propagate`."""
+
+    @cfunc
+    def attach(self, engine: Any, variables: list, priority: i32, idempotent: bint) -> Any:
+        """Join the engine and be queued. `variables` become `scope`, in order.
+
+        An idempotent propagator is not run again for its own changes.
+        """
+        engine.adopt(self)
+        self.arity = len(variables)
+        self.scope = cast(pointer[Var], self.allocate(self.arity, sizeof(Var)))
+        for i in range(self.arity):
+            self.scope[i] = cast(IntVar, variables[i], typecheck=True).var
+        self.task.owner = cast(p_void, self)
+        self.task.priority = priority
+        self.task.idempotent = idempotent
+        enqueue(self.store, address(self.task))
+
+    @cfunc
+    def allocate(self, count: i64, item_size: i64) -> p_void:
+        """Zeroed memory that lasts as long as the engine."""
+        memory = reserve(self.store, count * item_size)
+        if memory == NULL:
+            raise MemoryError
+        return memory
+
+    @cfunc
+    def integers(self, values: Any) -> pointer[i64]:
+        copy = cast(pointer[i64], self.allocate(len(values), 8))
+        for i, value in enumerate(values):
+            copy[i] = value
+        return copy
+
+    @cfunc
+    def watch(self, first: i64, end: i64, events: i32) -> Any:
+        """Run again when one of scope[first:end] has one of `events`."""
+        for i in range(first, end):
+            self.subscribe(self.scope[i], events, -1)
+
+    @cfunc
+    def watch_noting(self, first: i64, end: i64, events: i32) -> Any:
+        """Like `watch`, and `take_note` tells which ones changed. All start as changed."""
+        if self.task.notes == NULL:
+            self.task.notes = cast(pointer[i32], self.allocate(self.arity, 4))
+            self.task.noted = cast(p_char, self.allocate(self.arity, 1))
+        for i in range(first, end):
+            self.subscribe(self.scope[i], events, i)
+            add_note(address(self.task), i)
+
+    @cfunc
+    def subscribe(self, x: Var, events: i32, tag: i32) -> Any:
+        if fixed(x):
+            return
+        if x.subscriber_count == x.subscriber_room:
+            room: i32 = max(2, 2 * x.subscriber_room)
+            larger = cast(pointer[Subscription], self.allocate(room, sizeof(Subscription)))
+            for i in range(x.subscriber_count):
+                larger[i] = x.subscribers[i]
+            x.subscribers = larger
+            x.subscriber_room = room
+        place = x.subscriber_count
+        x.subscriber_count += 1
+        if events != ON_FIX:
+            x.subscribers[place] = x.subscribers[x.eager_count]
+            place = x.eager_count
+            x.eager_count += 1
+        x.subscribers[place] = Subscription(task=address(self.task), events=events, tag=tag)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def propagate(self) -> i32:
+        """Remove values that no solution has; return FAILED, FILTERED or ENTAILED."""
+        return ENTAILED
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def blame(self, amount: double) -> void:
+        """Add weight to the variables behind the failure that was just returned."""
+        for i in range(self.arity):
+            self.scope[i].weight += amount

@@ -1,0 +1,107 @@
+# The layout of everything that changes in search. One Store belongs to one thread.
+
+from fzn_pyct.engine.words cimport i32, i64, u64
+
+cdef enum:  # events; a change raises every one that applies
+    ON_FIX = 1
+    ON_MIN = 2
+    ON_MAX = 4
+    ON_BOUNDS = 6
+    ON_CHANGE = 8
+
+cdef enum:  # what propagate() returns; False and True read as the first two
+    FAILED = 0
+    FILTERED = 1
+    ENTAILED = 2
+
+cdef enum:  # priorities: the cheapest runs first
+    CONSTANT = 0
+    LINEAR = 1
+    HEAVY = 2
+    HEAVIEST = 3
+    PRIORITIES = 4
+
+cdef enum:  # a task's state
+    IDLE = 0
+    QUEUED = 1
+    MUTED = 2  # entailed, or idempotent and running
+
+cdef struct Task:  # the queue's view of a propagator
+    i64 state
+    Task* next
+    void* owner
+    i32 priority
+    i32 idempotent
+    i64 note_count
+    i32* notes  # the tags of the variables that changed since the last run, each once
+    char* noted
+
+cdef struct Subscription:
+    Task* task
+    i32 events
+    i32 tag  # negative: wake the task without a note
+
+cdef struct Hole:  # a treap node: low..high is missing, and no other hole touches it
+    i64 low
+    i64 high
+    i64 missing  # values in all the holes of this subtree
+    Hole* left
+    Hole* right
+    Hole* spare  # the node to hand out after this one
+
+cdef struct Domain:
+    i64 min
+    i64 max
+    i64 size
+    i64 stamp  # the Store's stamp when the three above were last saved
+    u64* bits  # word w is bits[w - first_word]; bits outside min..max mean nothing
+    i64 first_word
+    Store* store
+    Subscription* subscribers  # those that wait for ON_FIX alone come last
+    i32 eager_count
+    i32 subscriber_count
+    i32 subscriber_room
+    i32 number  # its place in Store.variables
+    Hole* holes  # for domains too wide for bits
+    i64 root_min
+    i64 root_max
+    double weight  # how much it took part in failures
+
+ctypedef Domain* Var
+
+cdef struct SavedCell:
+    i64* cell
+    i64 value
+
+cdef struct SavedBounds:
+    Domain* domain
+    i64 min
+    i64 max
+    i64 size
+    i64 stamp
+
+cdef struct Level:
+    i64 stamp
+    i64 cells
+    i64 bounds
+
+cdef struct Pile:  # a growing array
+    void* items
+    i64 count
+    i64 room
+
+cdef struct Store:
+    Pile cells  # of SavedCell
+    Pile bounds  # of SavedBounds
+    Pile levels  # of Level; its count is the depth
+    i64 stamp  # names the current level
+    i64 last_stamp
+    i64 changes
+    Task* first[4]
+    Task** last[4]
+    Pile variables  # of Var
+    Pile blocks  # of the arena's allocations
+    char* arena
+    i64 arena_left
+    Hole* spare_hole
+    bint abandoned  # memory ran out, or Engine.abort: the state can no longer be undone
