@@ -1,0 +1,1 @@
+"""Internal. FlatZinc in, as text or JSON, and solutions out."""

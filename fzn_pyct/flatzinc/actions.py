@@ -1,0 +1,44 @@
+"""The grammar actions that the text and JSON readers share."""
+
+from typing import Any
+
+import numpy as np
+from cython import cclass
+
+
+@cclass
+class CommonActions:
+    def nothing(self, *_: Any) -> None:
+        return None
+
+    def same(self, value: Any) -> Any:
+        return value
+
+    def true(self) -> bool:
+        return True
+
+    def false(self) -> bool:
+        return False
+
+    def pair(self, first: Any, second: Any) -> tuple:
+        return first, second
+
+    def empty(self) -> list:
+        return []
+
+    def first(self, item: Any) -> list:
+        return [item]
+
+    def append(self, items: list, item: Any) -> list:
+        items.append(item)
+        return items
+
+    def array(self, members: list) -> Any:
+        """Constants become a NumPy array, however they were written."""
+        kind = type(members[0]) if members else None
+        if kind is not int and kind is not bool:
+            return members
+        for member in members:
+            if type(member) is not kind:
+                return members
+        return np.array(members, np.int64 if kind is int else bool)

@@ -1,0 +1,168 @@
+"""What a declaration means, in either form of FlatZinc."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from cython import cclass, cfunc, declare
+
+from fzn_pyct.errors import InputError
+from fzn_pyct.limits import LONGEST_ARRAY, MOST_IMPLIED_VARIABLES
+from fzn_pyct.model import (
+    BOOL,
+    FLOAT,
+    INT,
+    SATISFY,
+    SET,
+    Constraint,
+    Goal,
+    IntSet,
+    Model,
+    Output,
+    Variable,
+    describe,
+    is_array,
+    is_bulk,
+    kind_of,
+    members_of,
+)
+
+
+class Type(NamedTuple):
+    kind: str
+    domain: IntSet | None = None
+    is_variable: bool = False
+    index_sets: Sequence[tuple[int, int] | None] | None = None  # of an array
+
+
+@cclass
+class Declarations:
+    """Builds the variables of a Model, and knows what each name stands for."""
+
+    model = declare(object, visibility="readonly")
+    names = declare(dict, visibility="readonly")
+    line: object
+    implied: object  # variables that no item of their own pays for
+
+    def __init__(self) -> None:
+        self.model = Model()
+        self.names = {}
+        self.implied = 0
+
+    def lookup(self, name: str) -> Any:
+        value = self.names.get(name)
+        if value is None:
+            raise InputError(f"the name '{name}' is not declared")
+        return value
+
+    def declare(self, declared: Any, name: str, value: Any, introduced: bool, line: int) -> Any:
+        """Bind a name; `value` is None if the declaration has no right-hand side."""
+        self.line = line
+        kind, domain, is_variable, index_sets = declared
+        if name in self.names:
+            raise InputError(f"the name '{name}' is declared twice")
+        if is_variable and kind == FLOAT:
+            raise InputError(f"'{name}' is a float variable, and floats are not supported")
+        if value is None and not is_variable:
+            raise InputError(f"the parameter '{name}' has no value")
+        if index_sets is not None:
+            value = self.array(declared, name, value, introduced)
+        elif value is None:
+            value = self.variable(name, kind, domain, introduced)
+        else:
+            self.confine(value, declared, name)
+        self.names[name] = value
+        return value
+
+    @cfunc
+    def variable(self, name: str, kind: str, domain: Any, introduced: Any) -> Any:
+        if kind == SET:
+            if domain is None:
+                raise InputError(f"the set variable '{name}' needs a finite universe")
+            self.imply(domain.size, f"the universe of '{name}'")
+        variables: list = self.model.variables
+        variable = Variable(len(variables), name, kind, domain, introduced, self.line)
+        variables.append(variable)
+        return variable
+
+    @cfunc
+    def imply(self, count: Any, what: str) -> Any:
+        self.implied += count
+        if self.implied > MOST_IMPLIED_VARIABLES:
+            raise InputError(
+                f"{what} is too large: set universes and variable arrays that list no members "
+                f"may hold {MOST_IMPLIED_VARIABLES:,} elements together"
+            )
+
+    @cfunc
+    def array(self, declared: Any, name: str, value: Any, introduced: Any) -> Any:
+        index_set = declared.index_sets[0]
+        if len(declared.index_sets) > 1 or (index_set is not None and index_set[0] != 1):
+            raise InputError(f"the array '{name}' must have one index set, starting at 1")
+        length = None if index_set is None else max(index_set[1], 0)
+        if length is not None and length > LONGEST_ARRAY:
+            raise InputError(f"the array '{name}' is longer than {LONGEST_ARRAY:,}")
+        if value is None:
+            if length is None:
+                raise InputError(f"the array '{name}' has neither a length nor members")
+            self.imply(length, f"the array '{name}'")
+            return [
+                self.variable(f"{name}[{i + 1}]", declared.kind, declared.domain, introduced)
+                for i in range(length)
+            ]
+        if not is_array(value):
+            raise InputError(f"'{name}' is declared as an array but is given {describe(value)}")
+        if length is not None and len(value) != length:
+            raise InputError(
+                f"the array '{name}' is declared with {length} members but has {len(value)}"
+            )
+        # The members of a bulk array are all of one type.
+        for member in members_of(value[:1] if is_bulk(value) and not declared.domain else value):
+            self.confine(member, declared, name)
+        return value
+
+    @cfunc
+    def confine(self, value: Any, declared: Any, name: str) -> Any:
+        """Check the type of a right-hand side, and hold it to the declared domain."""
+        kind, domain, is_variable, _ = declared
+        is_decision = type(value) is Variable
+        given = value.kind if is_decision else kind_of(value)
+        if (given != kind and kind != FLOAT) or (is_decision and not is_variable):
+            raise InputError(f"'{name}' is declared with {kind} but is given {describe(value)}")
+        if domain is None:
+            return
+        if is_decision:
+            value.domain = domain if value.domain is None else value.domain.intersection(domain)
+        elif not (value.intersection(domain) == value if kind == SET else domain.has(value)):
+            self.model.constraints.append(Constraint("bool_clause", ([], [])))
+
+
+def output_of(name: str, value: Any, dimensions: Any) -> Output:
+    """`dimensions` holds the bounds of each index set; without them an array keeps its own."""
+    members = members_of(value) if is_array(value) else [value]
+    for member in members:
+        if kind_of(member) is None:
+            raise InputError(f"the output '{name}' holds {describe(member)}")
+    if not is_array(value):
+        return Output(name, members)
+    dimensions = dimensions or [(1, len(members))]
+    if math.prod([max(high - low + 1, 0) for low, high in dimensions]) != len(members):
+        raise InputError(f"the index sets in the output_array of '{name}' do not fit its length")
+    return Output(name, members, dimensions)
+
+
+def bounds_of(index_sets: Any, name: str) -> list[tuple[int, int]]:
+    if type(index_sets) is not list or any(
+        [type(s) is not IntSet or len(s.ranges) > 1 for s in index_sets]
+    ):
+        raise InputError(f"the output_array of '{name}' takes an array of ranges")
+    return [s.ranges[0] if s.ranges else (1, 0) for s in index_sets]
+
+
+def goal_of(method: str, objective: Any, annotations: list, line: int) -> Goal:
+    if method != SATISFY and kind_of(objective) not in (INT, BOOL):
+        floats = "; floats are not supported" if kind_of(objective) == FLOAT else ""
+        raise InputError(
+            f"the objective must be an integer, not {describe(objective)}{floats}", line
+        )
+    return Goal(method, objective, annotations, line)

@@ -1,0 +1,40 @@
+"""The FlatZinc output protocol."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fzn_pyct.model import IntSet, Output
+
+SOLUTION_END = "----------\n"
+COMPLETE = "==========\n"
+UNSATISFIABLE = "=====UNSATISFIABLE=====\n"
+UNKNOWN = "=====UNKNOWN=====\n"
+
+
+def format_value(value: Any) -> str:
+    if type(value) is int:
+        return str(value)
+    if type(value) is bool:
+        return "true" if value else "false"
+    if type(value) is IntSet:
+        if len(value.ranges) == 1:
+            return "{}..{}".format(*value.ranges[0])
+        return "{" + ", ".join(map(str, value.values())) + "}"
+    return json.dumps(value)
+
+
+def format_assignment(output: Output, values: Sequence[Any]) -> str:
+    listed = ", ".join(map(format_value, values))
+    if output.dimensions is None:
+        return f"{output.name} = {listed};\n"
+    ranges = "".join(f"{low}..{high}, " for low, high in output.dimensions)
+    return f"{output.name} = array{len(output.dimensions)}d({ranges}[{listed}]);\n"
+
+
+def format_statistics(statistics: Mapping[str, Any]) -> str:
+    lines = [
+        f"%%%mzn-stat: {name}={f'{value:.6f}' if type(value) is float else format_value(value)}\n"
+        for name, value in statistics.items()
+    ]
+    return "".join(lines) + "%%%mzn-stat-end\n"

@@ -1,0 +1,49 @@
+"""From a file or its bytes to a Model."""
+
+import re
+import shlex
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+from fzn_pyct.errors import InputError
+from fzn_pyct.flatzinc import json_form, text
+from fzn_pyct.flatzinc.decoding import decode
+from fzn_pyct.flatzinc.driver import Driver
+from fzn_pyct.model import Model
+
+_JSON = re.compile(rb"\s*\{\s*[\"}]")
+_MINIZINC = re.compile(rb'(?m)^\s*(include\s+"|output\s*\[|enum\s|constraint\s+forall)')
+
+_driver = cache(Driver)
+
+
+def read_file(path: Path | None, checkpoint: Callable[[], None]) -> Model:
+    """None is the standard input."""
+    source = "<stdin>" if path is None else str(path)
+    try:
+        # Unbuffered, so that a reader left waiting holds no lock when the process ends.
+        with open(0 if path is None else path, "rb", 0, closefd=path is not None) as file:
+            data = file.read()
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", source=source) from None
+    return read(data, source, checkpoint)
+
+
+def read(data: bytes, source: str, checkpoint: Callable[[], None] = lambda: None) -> Model:
+    """`checkpoint` is called often, and may raise to abandon the reading."""
+    try:
+        data = decode(data)
+        if _JSON.match(data):
+            model = _driver("json.lark").parse(data, json_form.Actions(checkpoint), checkpoint)
+        else:
+            model = _driver("grammar.lark").parse(data, text.Actions(), checkpoint)
+    except InputError as error:
+        if source.lower().endswith(".mzn") or _MINIZINC.search(data, 0, 1 << 16):
+            name = shlex.quote(source) if source[0] != "<" else "model.mzn"
+            cause = f"this is MiniZinc, not FlatZinc; run: minizinc --solver pyct {name}"
+            raise InputError(cause, source=source) from None
+        error.source = source
+        raise
+    model.source = source
+    return model

@@ -1,0 +1,28 @@
+from fzn_pyct.engine.words cimport i64
+
+cdef enum:  # terminals; the grammar's keywords and marks are numbered from FIRST_LITERAL on
+    END = 0
+    NAME = 1
+    INTEGER = 2
+    REAL = 3
+    STRING = 4
+    INT_ARRAY = 5
+    BOOL_ARRAY = 6
+    FIRST_LITERAL = 7
+
+cdef class Scanner:
+    cdef bytes data
+    cdef const unsigned char* text  # ends in a zero byte
+    cdef i64 size
+    cdef i64 start  # of the current token
+    cdef i64 position
+    cdef i64 line
+    cdef i64 nesting
+    cdef object value
+    cdef dict words  # the terminal of each keyword
+    cdef i64 marks[256]
+    cdef i64 doubled_marks[256]
+    cdef char initials[256]
+
+    cdef i64 advance(self) except -1
+    cdef str spelling(self)

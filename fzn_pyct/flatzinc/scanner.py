@@ -1,0 +1,311 @@
+"""The terminals of tokens.lark, recognised by compiled code."""
+
+import numpy as np
+from cython import (
+    NULL,
+    address,
+    bint,
+    cast,
+    cclass,
+    cfunc,
+    declare,
+    exceptval,
+    final,
+    inline,
+    nogil,
+    p_char,
+    p_const_uchar,
+    p_void,
+    pointer,
+    struct,
+    typedef,
+    uchar,
+)
+from cython.cimports.cpython.unicode import PyUnicode_DecodeUTF8
+from cython.cimports.fzn_pyct.engine.memory import data_of
+from cython.cimports.fzn_pyct.engine.words import LIMIT, i64, u64
+from cython.cimports.fzn_pyct.flatzinc.scanner import (
+    BOOL_ARRAY,
+    END,
+    FIRST_LITERAL,
+    INT_ARRAY,
+    INTEGER,
+    NAME,
+    REAL,
+    STRING,
+)
+from cython.cimports.libc.string import strncmp
+
+from fzn_pyct.errors import InputError
+from fzn_pyct.limits import DEEPEST_NESTING
+
+# These are the grammar's names for END to BOOL_ARRAY.
+PATTERN_TERMINALS = ("$END", "NAME", "INT", "FLOAT", "STRING", "INT_ARRAY", "BOOL_ARRAY")
+MOST_BULK_DIGITS = declare(i64, 18)  # a longer number needs a check for overflow
+LONG_ARRAY = declare(i64, 4096)
+
+BOOLEAN_CELL = np.dtype(bool)
+INTEGER_CELL = np.dtype(np.int64)
+
+Text = typedef(p_const_uchar)
+Extent = struct(count=i64, length=i64, lines=i64)
+
+
+def read_integer(spelling: str) -> int:
+    digits = spelling.lstrip("-0") if spelling.lstrip("-").isdigit() else ""
+    if len(digits) <= 19:
+        value = int(spelling, 0) if "x" in spelling or "o" in spelling else int(digits or "0")
+        value = -abs(value) if spelling[0] == "-" else value
+        if abs(value) < 2**63:
+            return value
+    raise InputError(f"the integer {spelling[:40]} does not fit in 64 bits")
+
+
+@final
+@cclass
+class Scanner:
+    def __init__(self, data: bytes, literals: list) -> None:
+        self.data = data
+        self.text = data
+        self.size = len(data)
+        self.line = 1
+        self.words = {}
+        for terminal, literal in enumerate(literals, FIRST_LITERAL):
+            initial: i64 = ord(literal[0])
+            if literal.isalpha():
+                self.words[literal] = terminal
+                self.initials[initial] = True
+            elif len(literal) == 1:
+                self.marks[initial] = terminal
+            else:
+                self.doubled_marks[initial] = terminal
+
+    @cfunc
+    def spelling(self) -> str:
+        begin = cast(p_char, self.text) + self.start
+        return PyUnicode_DecodeUTF8(begin, self.position - self.start, "replace")
+
+    @cfunc
+    @exceptval(-1, check=False)
+    def advance(self) -> i64:
+        """Read one token: return its terminal, and leave what it stands for in `value`."""
+        text = self.text
+        i = self.position
+        while is_space(text[i]) or text[i] == ord("%"):
+            if text[i] == ord("%"):
+                while i < self.size and text[i] != ord("\n"):
+                    i += 1
+            else:
+                self.line += text[i] == ord("\n")
+                i += 1
+        self.start = i
+        self.position = min(i + 1, self.size)
+        first = text[i]
+        if i == self.size:
+            return END
+        if is_letter(first):
+            return scan_word(self)
+        if is_digit(first) or (first == ord("-") and is_digit(text[i + 1])):
+            return scan_number(self)
+        if first == ord('"') or first == ord("'"):
+            return scan_quoted(self, first)
+        if first == ord("["):
+            terminal = scan_array(self)
+            if terminal:
+                return terminal
+        return scan_mark(self, first)
+
+
+@cfunc
+@inline
+@nogil
+@exceptval(check=False)
+def is_space(c: uchar) -> bint:
+    return c == 32 or 9 <= c <= 13
+
+
+@cfunc
+@inline
+@nogil
+@exceptval(check=False)
+def is_digit(c: uchar) -> bint:
+    return ord("0") <= c <= ord("9")
+
+
+@cfunc
+@inline
+@nogil
+@exceptval(check=False)
+def is_letter(c: uchar) -> bint:
+    return ord("a") <= c | 32 <= ord("z") or c == ord("_") or c >= 128
+
+
+@cfunc
+@inline
+@nogil
+@exceptval(check=False)
+def past_digits(text: Text, i: i64) -> i64:
+    while is_digit(text[i]):
+        i += 1
+    return i
+
+
+@cfunc
+def scan_mark(scanner: Scanner, first: uchar) -> i64:
+    if scanner.doubled_marks[first] and scanner.text[scanner.position] == first:
+        scanner.position += 1
+        return scanner.doubled_marks[first]
+    if not scanner.marks[first]:
+        raise InputError(f"syntax error: unexpected character {scanner.spelling()!r}")
+    if first == ord("(") or first == ord("[") or first == ord("{"):
+        scanner.nesting += 1
+        if scanner.nesting > DEEPEST_NESTING:
+            raise InputError(f"brackets are nested more than {DEEPEST_NESTING} deep")
+    elif first == ord(")") or first == ord("]") or first == ord("}"):
+        scanner.nesting -= 1
+    return scanner.marks[first]
+
+
+@cfunc
+def scan_word(scanner: Scanner) -> i64:
+    i = scanner.position
+    while is_letter(scanner.text[i]) or is_digit(scanner.text[i]):
+        i += 1
+    scanner.position = i
+    scanner.value = scanner.spelling()
+    if scanner.initials[scanner.text[scanner.start]]:
+        terminal = scanner.words.get(scanner.value)
+        if terminal is not None:
+            return terminal
+    return NAME
+
+
+@cfunc
+def scan_quoted(scanner: Scanner, quote: uchar) -> i64:
+    text = scanner.text
+    i = scanner.position
+    while i < scanner.size and text[i] != quote and text[i] != ord("\n"):
+        i += 2 if text[i] == ord("\\") and quote == ord('"') and text[i + 1] != ord("\n") else 1
+    if i >= scanner.size or text[i] != quote:
+        raise InputError("syntax error: a quotation is not closed on its line")
+    scanner.position = i + 1
+    if quote == ord("'"):
+        scanner.value = scanner.spelling()
+        return NAME
+    scanner.value = scanner.spelling()[1:-1]
+    return STRING
+
+
+@cfunc
+def scan_number(scanner: Scanner) -> i64:
+    text = scanner.text
+    negative: bint = text[scanner.start] == ord("-")
+    first = scanner.start + negative
+    i = past_digits(text, first)
+    whole_end = i
+    if text[i] == ord(".") and is_digit(text[i + 1]):
+        i = past_digits(text, i + 1)
+    if text[i] | 32 == ord("e"):
+        exponent = i + 1 + (text[i + 1] == ord("-") or text[i + 1] == ord("+"))
+        i = past_digits(text, exponent) if is_digit(text[exponent]) else i
+    if i > whole_end:
+        scanner.position = i
+        scanner.value = float(scanner.spelling())
+        return REAL
+    if i == first + 1 and text[first] == ord("0"):
+        base: i64 = 16 * (text[i] == ord("x")) + 8 * (text[i] == ord("o"))
+        while base and is_digit_of(text[i + 1], base):
+            i += 1
+        i += i > whole_end
+    scanner.position = i
+    if i > whole_end or i - first > MOST_BULK_DIGITS:
+        scanner.value = read_integer(scanner.spelling())
+        return INTEGER
+    value: i64 = 0
+    for k in range(first, i):
+        value = 10 * value + text[k] - ord("0")
+    scanner.value = -value if negative else value
+    return INTEGER
+
+
+@cfunc
+@inline
+@nogil
+@exceptval(check=False)
+def is_digit_of(c: uchar, base: i64) -> bint:
+    if base == 8:
+        return ord("0") <= c <= ord("7")
+    return is_digit(c) or ord("a") <= c | 32 <= ord("f")
+
+
+@cfunc
+def scan_array(scanner: Scanner) -> i64:
+    """Read a whole array of decimal integers or of Booleans, if that is what stands here."""
+    text = scanner.text + scanner.position
+    i: i64 = 0
+    while is_space(text[i]):
+        i += 1
+    booleans: bint = text[i] == ord("t") or text[i] == ord("f")
+    if not (booleans or is_digit(text[i]) or text[i] == ord("-")):
+        return END
+    extent = declare(Extent)
+    cells: p_void = NULL
+    # Once to measure and once to fill. Other threads may run while a long array is read.
+    for filling in range(2):
+        if not read_array(text, booleans, cells, LONG_ARRAY, address(extent)):
+            if extent.count < LONG_ARRAY:
+                return END
+            with nogil:
+                whole = read_array(text, booleans, cells, LIMIT, address(extent))
+            if not whole:
+                return END
+        if not filling:
+            scanner.value = np.empty(extent.count, BOOLEAN_CELL if booleans else INTEGER_CELL)
+            cells = data_of(scanner.value)
+    scanner.position += extent.length
+    scanner.line += extent.lines
+    return BOOL_ARRAY if booleans else INT_ARRAY
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def read_array(
+    text: Text, booleans: bint, cells: p_void, most: i64, extent: pointer[Extent]
+) -> bint:
+    i: i64 = 0
+    lines: i64 = 0
+    extent.count = 0
+    while extent.count < most:
+        while is_space(text[i]):
+            lines += text[i] == ord("\n")
+            i += 1
+        if booleans:
+            true: bint = strncmp(cast(p_char, text) + i, "true", 4) == 0
+            if not true and strncmp(cast(p_char, text) + i, "false", 5) != 0:
+                return False
+            i += 5 - true
+            if cells != NULL:
+                cast(p_char, cells)[extent.count] = true
+        else:
+            negative: bint = text[i] == ord("-")
+            i += negative
+            first = i
+            value: u64 = 0
+            while is_digit(text[i]):
+                value = 10 * value + text[i] - ord("0")
+                i += 1
+            if i == first or i - first > MOST_BULK_DIGITS:
+                return False
+            if cells != NULL:
+                cast(pointer[u64], cells)[extent.count] = -value if negative else value
+        extent.count += 1
+        while is_space(text[i]):
+            lines += text[i] == ord("\n")
+            i += 1
+        i += 1
+        if text[i - 1] != ord(","):
+            extent.length = i
+            extent.lines = lines
+            return text[i - 1] == ord("]")
+    return False

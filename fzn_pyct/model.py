@@ -1,0 +1,141 @@
+"""Internal. A model as plain data: variables, constraints, a goal. It knows no solver.
+
+A value is an int, a bool, a float, a str, an IntSet, a Variable, an Annotation, a list of values,
+or a NumPy array, which is what every non-empty array of only ints or only bools becomes.
+"""
+
+from __future__ import annotations
+
+import bisect
+import operator
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+INT, BOOL, SET, FLOAT = "int", "bool", "set of int", "float"
+SATISFY, MINIMIZE, MAXIMIZE = "satisfy", "minimize", "maximize"
+
+
+class IntSet(NamedTuple):
+    ranges: tuple[tuple[int, int], ...]  # sorted, not empty, not touching
+
+    @staticmethod
+    def between(low: int, high: int) -> IntSet:
+        return IntSet(((low, high),) if low <= high else ())
+
+    @staticmethod
+    def of(values: Iterable[int]) -> IntSet:
+        return IntSet.joining((value, value) for value in values)
+
+    @staticmethod
+    def joining(ranges: Iterable[tuple[int, int]]) -> IntSet:
+        joined: list[tuple[int, int]] = []
+        for low, high in sorted(ranges):
+            if joined and low <= joined[-1][1] + 1:
+                joined[-1] = joined[-1][0], max(high, joined[-1][1])
+            elif low <= high:
+                joined.append((low, high))
+        return IntSet(tuple(joined))
+
+    @property
+    def size(self) -> int:
+        return sum(high - low + 1 for low, high in self.ranges)
+
+    def values(self) -> list[int]:
+        return [value for low, high in self.ranges for value in range(low, high + 1)]
+
+    def has(self, value: int) -> bool:
+        place = bisect.bisect_right(self.ranges, value, key=operator.itemgetter(0))
+        return place > 0 and value <= self.ranges[place - 1][1]
+
+    def intersection(self, other: IntSet) -> IntSet:
+        common = []
+        i = j = 0
+        while i < len(self.ranges) and j < len(other.ranges):
+            (low, high), (other_low, other_high) = self.ranges[i], other.ranges[j]
+            if max(low, other_low) <= min(high, other_high):
+                common.append((max(low, other_low), min(high, other_high)))
+            i, j = (i + 1, j) if high < other_high else (i, j + 1)
+        return IntSet(tuple(common))
+
+
+@dataclass(slots=True, eq=False)
+class Variable:
+    """A decision variable. Its fields are internal."""
+
+    index: int  # its place in Model.variables
+    name: str
+    kind: str
+    domain: IntSet | None  # for a set, its universe; None if Boolean or unbounded
+    introduced: bool = False
+    line: int | None = None
+
+
+class Annotation(NamedTuple):
+    name: str
+    arguments: Sequence[Any] = ()
+
+
+@dataclass(slots=True)
+class Constraint:
+    name: str
+    arguments: Sequence[Any]
+    annotations: Sequence[str] = ()  # only those without arguments have any effect
+    line: int | None = None
+
+
+class Output(NamedTuple):
+    name: str
+    members: Sequence[Any]  # one, unless it is an array
+    dimensions: Sequence[tuple[int, int]] | None = None
+
+
+class Goal(NamedTuple):
+    method: str = SATISFY
+    objective: Variable | int | None = None
+    annotations: Sequence[Annotation] = ()
+    line: int | None = None
+
+
+@dataclass
+class Model:
+    variables: list[Variable] = field(default_factory=list)
+    constraints: list[Constraint] = field(default_factory=list)
+    outputs: list[Output] = field(default_factory=list)
+    goal: Goal = field(default_factory=Goal)
+    source: str | None = None  # for messages
+
+    def shown_variables(self) -> list[Variable]:
+        """Those that the output depends on, each once, in the order of their declaration."""
+        shown = {m for output in self.outputs for m in output.members if type(m) is Variable}
+        return sorted(shown, key=operator.attrgetter("index"))
+
+
+def kind_of(value: Any) -> str | None:
+    """INT, BOOL, SET or FLOAT for a constant or a variable, else None."""
+    return value.kind if type(value) is Variable else _CONSTANT_KINDS.get(type(value))
+
+
+_CONSTANT_KINDS = {int: INT, bool: BOOL, IntSet: SET, float: FLOAT}
+
+
+def is_bulk(value: Any) -> bool:
+    return hasattr(value, "dtype")
+
+
+def is_array(value: Any) -> bool:
+    return type(value) is list or is_bulk(value)
+
+
+def members_of(array: Any) -> list[Any]:
+    return array if type(array) is list else array.tolist()
+
+
+def describe(value: Any) -> str:
+    """The value's type in MiniZinc's words, for messages."""
+    if is_array(value):
+        kinds = sorted({describe(member) for member in members_of(value[:1000])})
+        return "array of " + " and ".join(kinds) if kinds else "an empty array"
+    if type(value) is Variable:
+        return f"var {value.kind}"
+    return kind_of(value) or ("string" if type(value) is str else "annotation")
