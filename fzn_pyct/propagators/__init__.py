@@ -1,0 +1,1 @@
+"""Internal. A file for each family of constraints. Knows no FlatZinc name."""

@@ -1,0 +1,212 @@
+"""Distinct variables take different values. The domain-consistent form is in flow.py."""
+
+from typing import Any
+
+from cython import (
+    address,
+    bint,
+    cast,
+    cclass,
+    cfunc,
+    exceptval,
+    final,
+    inline,
+    nogil,
+    pointer,
+    void,
+)
+from cython.cimports.fzn_pyct.engine.domain import remove, set_max, set_min
+from cython.cimports.fzn_pyct.engine.memory import write
+from cython.cimports.fzn_pyct.engine.propagator import Propagator
+from cython.cimports.fzn_pyct.engine.queries import contains, fixed
+from cython.cimports.fzn_pyct.engine.queue import add_note, take_note
+from cython.cimports.fzn_pyct.engine.state import (
+    CONSTANT,
+    ENTAILED,
+    FAILED,
+    FILTERED,
+    HEAVY,
+    ON_BOUNDS,
+    ON_FIX,
+)
+from cython.cimports.fzn_pyct.engine.words import LIMIT, i32, i64
+from cython.cimports.fzn_pyct.propagators.sorting import sort_by
+
+
+@final
+@cclass
+class DifferentValues(Propagator):
+    """A fixed value leaves every other domain, unless it is the excepted one. Idempotent."""
+
+    open: pointer[i64]  # places in scope; the first `open_count` have not spread their value
+    place_in_open: pointer[i64]
+    open_count: i64
+    excepted: i64
+
+    def __init__(self, engine: Any, variables: list, excepted: Any = None) -> None:
+        self.attach(engine, variables, CONSTANT, True)
+        self.open = self.integers(range(self.arity))
+        self.place_in_open = self.integers(range(self.arity))
+        self.open_count = self.arity
+        self.excepted = LIMIT + 1 if excepted is None else excepted
+        self.watch_noting(0, self.arity, ON_FIX)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def propagate(self) -> i32:
+        count = self.open_count
+        while self.task.note_count:
+            i = take_note(address(self.task))
+            if not fixed(self.scope[i]):
+                continue
+            count -= 1
+            moved = self.open[count]
+            self.open[self.place_in_open[i]] = moved
+            self.place_in_open[moved] = self.place_in_open[i]
+            self.open[count] = i
+            self.place_in_open[i] = count
+            value = self.scope[i].min
+            for place in range(count if value != self.excepted else 0):
+                x = self.scope[self.open[place]]
+                if contains(x, value):
+                    if not remove(x, value):
+                        return FAILED
+                    if fixed(x):
+                        add_note(address(self.task), self.open[place])
+        write(self.store, address(self.open_count), count)
+        return ENTAILED if count <= 1 else FILTERED
+
+
+@final
+@cclass
+class DifferentBounds(Propagator):
+    """Bounds consistent, by Hall intervals. Not idempotent.
+
+    López-Ortiz, Quimper, Tromp and van Beek, "A fast and simple algorithm for bounds consistency
+    of the alldifferent constraint", 2003. Upper bounds are the lower bounds of the mirror image.
+    """
+
+    lows: pointer[i64]  # by variable: the interval is lows..ends - 1
+    ends: pointer[i64]
+    by_low: pointer[i64]
+    by_end: pointer[i64]
+    low_ranks: pointer[i64]  # places in `cuts`
+    end_ranks: pointer[i64]
+    cuts: pointer[i64]  # all lows and ends, sorted, between two sentinels
+    capacity: pointer[i64]  # free values just below each cut
+    next_free: pointer[i64]  # union-find over cuts, skipping those with no capacity
+    hall: pointer[i64]  # union-find over cuts, skipping Hall intervals
+
+    def __init__(self, engine: Any, variables: list) -> None:
+        self.attach(engine, variables, HEAVY, False)
+        self.by_low = self.integers(sorted(range(self.arity), key=lambda i: variables[i].min))
+        self.by_end = self.integers(sorted(range(self.arity), key=lambda i: variables[i].max))
+        room = 2 * self.arity + 2
+        self.lows = cast(pointer[i64], self.allocate(8 * room, 8))
+        self.ends = self.lows + room
+        self.low_ranks = self.ends + room
+        self.end_ranks = self.low_ranks + room
+        self.cuts = self.end_ranks + room
+        self.capacity = self.cuts + room
+        self.next_free = self.capacity + room
+        self.hall = self.next_free + room
+        self.watch(0, self.arity, ON_BOUNDS)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def propagate(self) -> i32:
+        for i in range(self.arity):
+            self.lows[i] = self.scope[i].min
+            self.ends[i] = self.scope[i].max + 1
+        sort_by(self.by_low, self.lows, self.arity)
+        sort_by(self.by_end, self.ends, self.arity)
+        last = self.rank_bounds()
+        if not self.raise_lows(last, False):
+            return FAILED
+        for k in range((last + 1) // 2):
+            self.cuts[k], self.cuts[last - k] = self.cuts[last - k], self.cuts[k]
+        for k in range(last + 1):
+            self.cuts[k] = -self.cuts[k]
+        return self.raise_lows(last, True)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def rank_bounds(self) -> i64:
+        """Fill `cuts` and the ranks; return the place of the upper sentinel."""
+        count: i64 = 0
+        started: i64 = 0
+        self.cuts[0] = self.lows[self.by_low[0]] - 2
+        for k in range(self.arity):
+            end = self.ends[self.by_end[k]]
+            while started < self.arity and self.lows[self.by_low[started]] < end:
+                i = self.by_low[started]
+                count += self.lows[i] != self.cuts[count]
+                self.cuts[count] = self.lows[i]
+                self.low_ranks[i] = count
+                started += 1
+            count += end != self.cuts[count]
+            self.cuts[count] = end
+            self.end_ranks[self.by_end[k]] = count
+        self.cuts[count + 1] = self.cuts[count] + 2
+        return count + 1
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def raise_lows(self, last: i64, mirrored: bint) -> bint:
+        cuts = self.cuts
+        capacity = self.capacity
+        next_free = self.next_free
+        hall = self.hall
+        for k in range(1, last + 1):
+            next_free[k] = hall[k] = k - 1
+            capacity[k] = cuts[k] - cuts[k - 1]
+        for k in range(self.arity):
+            i = self.by_low[self.arity - 1 - k] if mirrored else self.by_end[k]
+            low = last - self.end_ranks[i] if mirrored else self.low_ranks[i]
+            end = last - self.low_ranks[i] if mirrored else self.end_ranks[i]
+            taken = follow(next_free, low + 1)
+            before = next_free[taken]
+            capacity[taken] -= 1
+            if capacity[taken] == 0:
+                next_free[taken] = taken + 1
+                taken = follow(next_free, taken + 1)
+                next_free[taken] = before
+            redirect(next_free, low + 1, taken, taken)
+            beyond = cuts[taken] - cuts[end]
+            if capacity[taken] < beyond:
+                return False
+            if hall[low] > low:
+                past = follow(hall, hall[low])
+                x = self.scope[i]
+                if not (set_max(x, -cuts[past] - 1) if mirrored else set_min(x, cuts[past])):
+                    return False
+                redirect(hall, low, past, past)
+            if capacity[taken] == beyond:
+                redirect(hall, hall[end], before - 1, end)
+                hall[end] = before - 1
+        return True
+
+
+@cfunc
+@inline
+@nogil
+@exceptval(check=False)
+def follow(links: pointer[i64], k: i64) -> i64:
+    while links[k] > k:
+        k = links[k]
+    return k
+
+
+@cfunc
+@inline
+@nogil
+@exceptval(check=False)
+def redirect(links: pointer[i64], k: i64, end: i64, target: i64) -> void:
+    while k != end:
+        following = links[k]
+        links[k] = target
+        k = following

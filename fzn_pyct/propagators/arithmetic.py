@@ -1,0 +1,293 @@
+"""Products, quotients, remainders, powers and magnitudes. They prune bounds, are not idempotent,
+allow a variable in several places, and never wrap."""
+
+from typing import Any
+
+from cython import bint, cclass, cfunc, exceptval, final, inline, nogil
+from cython.cimports.fzn_pyct.engine.domain import (
+    assign,
+    remove,
+    remove_range,
+    set_bounds,
+    set_max,
+    set_min,
+)
+from cython.cimports.fzn_pyct.engine.propagator import Propagator
+from cython.cimports.fzn_pyct.engine.queries import contains, fixed, value_from, value_to
+from cython.cimports.fzn_pyct.engine.state import CONSTANT, FAILED, FILTERED, ON_BOUNDS, Var
+from cython.cimports.fzn_pyct.engine.variable import IntVar
+from cython.cimports.fzn_pyct.engine.words import (
+    LIMIT,
+    ceil_div,
+    clamp,
+    floor_div,
+    i32,
+    i64,
+    wide_product,
+)
+
+
+@cclass
+class Operation(Propagator):
+    """z = x (some operator) y."""
+
+    x: Var
+    y: Var
+    z: Var
+
+    def __init__(self, engine: Any, x: IntVar, y: IntVar, z: IntVar) -> None:
+        self.attach(engine, [x, y, z], CONSTANT, False)
+        self.x = x.var
+        self.y = y.var
+        self.z = z.var
+        self.watch(0, 3, ON_BOUNDS)
+
+
+@cfunc
+@inline
+@nogil
+@exceptval(check=False)
+def magnitude(x: Var) -> i64:
+    return max(-x.min, x.max)
+
+
+@cfunc
+@inline
+@nogil
+@exceptval(check=False)
+def set_hull(x: Var, a: i64, b: i64, c: i64, d: i64) -> bint:
+    return set_bounds(x, min(a, b, c, d), max(a, b, c, d))
+
+
+@cfunc
+@inline
+@nogil
+@exceptval(check=False)
+def times(a: i64, b: i64) -> i64:
+    return clamp(wide_product(a, b))
+
+
+@final
+@cclass
+class Product(Operation):
+    """z = x * y."""
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def propagate(self) -> i32:
+        x = self.x
+        y = self.y
+        return (
+            set_hull(
+                self.z,
+                times(x.min, y.min),
+                times(x.min, y.max),
+                times(x.max, y.min),
+                times(x.max, y.max),
+            )
+            and narrow_factor(x, y, self.z)
+            and narrow_factor(y, x, self.z)
+        )
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def narrow_factor(x: Var, y: Var, z: Var) -> bint:
+    if contains(y, 0) and contains(z, 0):
+        return True
+    if not contains(z, 0) and not remove(y, 0):
+        return False
+    if y.min > 0 and x.min >= 0:
+        # The usual case, and most often one that needs no division.
+        if times(x.min, y.max) < z.min and not set_min(x, clamp(ceil_div(z.min, y.max))):
+            return False
+        return times(x.max, y.min) <= z.max or set_max(x, clamp(floor_div(z.max, y.min)))
+    low = LIMIT
+    high = -LIMIT
+    for corner in range(4):
+        divisor = extreme_divisor(y, corner)
+        low = min(low, clamp(ceil_div(z.min, divisor)), clamp(ceil_div(z.max, divisor)))
+        high = max(high, clamp(floor_div(z.min, divisor)), clamp(floor_div(z.max, divisor)))
+    return set_bounds(x, low, high)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def extreme_divisor(y: Var, corner: i64) -> i64:
+    """One of the four ends of the negative and positive parts of a domain that lacks zero."""
+    if corner < 2 or y.min > 0 or y.max < 0:
+        return y.max if corner & 1 else y.min
+    return value_from(y, 1) if corner & 1 else value_to(y, -1)
+
+
+@final
+@cclass
+class Quotient(Operation):
+    """z = x div y, rounded towards zero."""
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def propagate(self) -> i32:
+        x = self.x
+        y = self.y
+        z = self.z
+        if not remove(y, 0):
+            return FAILED
+        z_low = LIMIT
+        z_high = -LIMIT
+        x_low: i64 = LIMIT
+        x_high: i64 = -LIMIT
+        for corner in range(4):
+            divisor = extreme_divisor(y, corner)
+            z_low = min(z_low, x.min // divisor, x.max // divisor)
+            z_high = max(z_high, x.min // divisor, x.max // divisor)
+            least = min(times(z.min, divisor), times(z.max, divisor))
+            most = max(times(z.min, divisor), times(z.max, divisor))
+            x_low = min(x_low, least if least > 0 else least - abs(divisor) + 1)
+            x_high = max(x_high, most if most < 0 else most + abs(divisor) - 1)
+        if not (set_bounds(z, z_low, z_high) and set_bounds(x, x_low, x_high)):
+            return FAILED
+        if z.min > 0 or z.max < 0:
+            most = magnitude(x) // min(abs(z.min), abs(z.max))
+            if not set_bounds(y, -most, most):
+                return FAILED
+        if x.min >= 0 and y.min > 0 and z.max >= 0:
+            return set_min(y, x.min // (z.max + 1) + 1)
+        return FILTERED
+
+
+@final
+@cclass
+class Remainder(Operation):
+    """z = x mod y, with the sign of x."""
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def propagate(self) -> i32:
+        x = self.x
+        y = self.y
+        z = self.z
+        most = magnitude(y) - 1
+        if not (
+            remove(y, 0) and set_bounds(z, max(min(x.min, 0), -most), min(max(x.max, 0), most))
+        ):
+            return FAILED
+        least = max(z.min, -z.max, 0)
+        if not remove_range(y, -least, least):
+            return FAILED
+        if (z.min > 0 and not set_min(x, z.min)) or (z.max < 0 and not set_max(x, z.max)):
+            return FAILED
+        if not fixed(y):
+            return FILTERED
+        period = abs(y.min)
+        if x.min // period == x.max // period and not set_bounds(z, x.min % period, x.max % period):
+            return FAILED
+        # Move each bound of x to the nearest value whose remainder lies within z.
+        sign: i64 = 1 if x.min >= 0 else -1
+        if sign < 0 and x.max > 0:
+            return FILTERED
+        first = min(sign * z.min, sign * z.max)
+        last = max(sign * z.min, sign * z.max)
+        near: i64 = min(sign * x.min, sign * x.max)
+        far: i64 = max(sign * x.min, sign * x.max)
+        rest = near % period
+        near += period - rest + first if rest > last else max(first - rest, 0)
+        rest = far % period
+        far -= rest + period - last if rest < first else max(rest - last, 0)
+        return set_bounds(x, near, far) if sign > 0 else set_bounds(x, -far, -near)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def power(base: i64, exponent: i64) -> i64:
+    """Clamped. A negative exponent means 1 div base^-exponent; the base is then not zero."""
+    if abs(base) == 1:
+        return base if exponent & 1 else 1
+    if exponent <= 0 or base == 0:
+        return exponent == 0
+    result: i64 = 1
+    for _ in range(min(exponent, 64 + (exponent & 1))):
+        result = times(result, base)
+    return result
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def integer_root(value: i64, exponent: i64, high: i64) -> i64:
+    """The greatest base in 0..high whose power is at most `value`, or -1."""
+    low: i64 = -1
+    while low < high:
+        middle = high - (high - low) // 2
+        if power(middle, exponent) <= value:
+            low = middle
+        else:
+            high = middle - 1
+    return low
+
+
+@final
+@cclass
+class Power(Operation):
+    """z = x ^ y."""
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def propagate(self) -> i32:
+        x = self.x
+        y = self.y
+        z = self.z
+        if y.max < 0 and not remove(x, 0):
+            return FAILED
+        if fixed(x) and fixed(y):
+            return assign(z, power(x.min, y.min))
+        most: i64 = max(power(magnitude(x), max(y.max, 0)), 1)
+        least: i64 = -most if x.min < 0 else power(x.min, y.min) * (x.min > 0 and y.min >= 0)
+        if not set_bounds(z, least, most):
+            return FAILED
+        if y.min > 0:
+            if power(magnitude(x), y.min) > magnitude(z):
+                most = integer_root(magnitude(z), y.min, magnitude(x))
+                if not set_bounds(x, -most, most):
+                    return FAILED
+            too_small: bint = x.min >= 0 and power(x.min, y.max) < z.min
+            if too_small and not set_min(x, integer_root(z.min - 1, y.max, x.max) + 1):
+                return FAILED
+        smallest_base = max(x.min, -x.max)
+        if smallest_base < 2:
+            return FILTERED
+        exponent: i64 = -1
+        while power(smallest_base, exponent + 1) <= magnitude(z):
+            exponent += 1
+        return set_max(y, exponent) and (contains(z, 0) or set_min(y, 0))
+
+
+@final
+@cclass
+class Magnitude(Propagator):
+    """z = |x|."""
+
+    def __init__(self, engine: Any, x: IntVar, z: IntVar) -> None:
+        self.attach(engine, [x, z], CONSTANT, False)
+        self.watch(0, 2, ON_BOUNDS)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def propagate(self) -> i32:
+        x = self.scope[0]
+        z = self.scope[1]
+        if not (
+            set_bounds(z, max(x.min, -x.max, 0), magnitude(x)) and set_bounds(x, -z.max, z.max)
+        ):
+            return FAILED
+        if x.min > -z.min:
+            return set_min(x, z.min)
+        return x.max >= z.min or set_max(x, -z.min)

@@ -1,0 +1,98 @@
+"""Counting true Booleans. Each variable costs constant time, when it is fixed."""
+
+from typing import Any
+
+from cython import address, bint, cclass, cfunc, exceptval, final, nogil, pointer
+from cython.cimports.fzn_pyct.engine.domain import assign, set_bounds
+from cython.cimports.fzn_pyct.engine.memory import write
+from cython.cimports.fzn_pyct.engine.propagator import Propagator
+from cython.cimports.fzn_pyct.engine.queries import fixed
+from cython.cimports.fzn_pyct.engine.queue import take_note
+from cython.cimports.fzn_pyct.engine.state import (
+    CONSTANT,
+    ENTAILED,
+    FAILED,
+    FILTERED,
+    ON_BOUNDS,
+    ON_FIX,
+    Var,
+)
+from cython.cimports.fzn_pyct.engine.variable import IntVar
+from cython.cimports.fzn_pyct.engine.words import i32, i64
+
+
+@final
+@cclass
+class Tally(Propagator):
+    """total + offset literals are true; the variables are distinct. Domain consistent, idempotent."""
+
+    true_on: pointer[i64]
+    total: Var
+    offset: i64
+    true_count: i64
+    open_count: i64
+
+    def __init__(self, engine: Any, literals: list, total: IntVar, offset: i64) -> None:
+        self.attach(engine, [literal[0] for literal in literals] + [total], CONSTANT, True)
+        self.true_on = self.integers([literal[1] for literal in literals])
+        self.total = total.var
+        self.offset = offset
+        self.open_count = len(literals)
+        self.watch_noting(0, self.arity - 1, ON_FIX)
+        self.watch(self.arity - 1, self.arity, ON_BOUNDS)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def propagate(self) -> i32:
+        true_count: i64 = self.true_count
+        open_count = self.open_count
+        while self.task.note_count:
+            i = take_note(address(self.task))
+            if fixed(self.scope[i]):
+                open_count -= 1
+                true_count += self.scope[i].min == self.true_on[i]
+        write(self.store, address(self.true_count), true_count)
+        write(self.store, address(self.open_count), open_count)
+        least: i64 = true_count - self.offset
+        if not set_bounds(self.total, least, least + open_count):
+            return FAILED
+        rest_true: bint = self.total.min == least + open_count
+        if not rest_true and self.total.max > least:
+            return FILTERED
+        for i in range(self.arity - 1 if open_count else 0):
+            if not fixed(self.scope[i]):
+                assign(self.scope[i], self.true_on[i] if rest_true else 1 - self.true_on[i])
+        return ENTAILED
+
+
+@final
+@cclass
+class Parity(Propagator):
+    """The number of true variables, all distinct, is odd or even. Domain consistent, idempotent."""
+
+    odd: i64  # what the open variables must still add up to
+    open_count: i64
+
+    def __init__(self, engine: Any, variables: list, odd: bint) -> None:
+        self.attach(engine, variables, CONSTANT, True)
+        self.odd = odd
+        self.open_count = self.arity
+        self.watch_noting(0, self.arity, ON_FIX)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def propagate(self) -> i32:
+        while self.task.note_count:
+            x = self.scope[take_note(address(self.task))]
+            if fixed(x):
+                write(self.store, address(self.open_count), self.open_count - 1)
+                write(self.store, address(self.odd), self.odd ^ x.min)
+        if self.open_count > 1:
+            return FILTERED
+        for i in range(self.arity):
+            if not fixed(self.scope[i]):
+                assign(self.scope[i], self.odd)
+                return ENTAILED
+        return FAILED if self.odd else ENTAILED

@@ -1,0 +1,87 @@
+"""One cycle through every node that is not its own successor.
+
+The "prevent" and "scc" rules of Francis and Stuckey, "Explaining circuit propagation", 2014.
+"""
+
+from typing import Any
+
+from cython import bint, cast, cclass, cfunc, exceptval, final, inline, nogil, p_char
+from cython.cimports.fzn_pyct.engine.domain import assign, remove
+from cython.cimports.fzn_pyct.engine.queries import contains, fixed, value_from
+from cython.cimports.fzn_pyct.engine.state import FAILED, FILTERED, HEAVY, ON_CHANGE
+from cython.cimports.fzn_pyct.engine.words import i32, i64
+from cython.cimports.fzn_pyct.propagators.graph import GraphPropagator
+from cython.cimports.libc.string import memset
+
+
+@final
+@cclass
+class Subcircuit(GraphPropagator):
+    """Node i goes to successors[i] - offset, which is in range. Not idempotent.
+
+    It relies on DifferentValues over the same variables. A circuit is this without self-loops.
+    """
+
+    offset: i64
+    has_predecessor: p_char
+
+    def __init__(self, engine: Any, successors: list, offset: i64) -> None:
+        self.attach(engine, successors, HEAVY, False)
+        self.offset = offset
+        self.has_predecessor = cast(p_char, self.allocate(self.arity, 1))
+        self.allocate_graph(self.arity, sum([x.size for x in successors]))
+        self.watch(0, self.arity, ON_CHANGE)
+
+    @cfunc
+    @inline
+    @nogil
+    @exceptval(check=False)
+    def required(self, node: i64) -> bint:
+        return not contains(self.scope[node], node + self.offset)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def propagate(self) -> i32:
+        memset(self.has_predecessor, 0, self.arity)
+        required_count: i64 = 0
+        anchor: i64 = -1
+        arc: i64 = 0
+        for node in range(self.arity):
+            x = self.scope[node]
+            if self.required(node):
+                required_count += 1
+                anchor = node
+            if fixed(x):
+                self.has_predecessor[x.min - self.offset] = True
+            v = x.min
+            while v <= x.max:
+                self.targets[arc] = v - self.offset
+                arc += 1
+                v = value_from(x, v + 1)
+            self.starts[node + 1] = arc
+        if anchor < 0:
+            return FILTERED
+        self.find_components(self.arity)
+        for node in range(self.arity):
+            cut_off: bint = self.component[node] != self.component[anchor]
+            if cut_off and not assign(self.scope[node], node + self.offset):
+                return FAILED
+        for node in range(self.arity):
+            if not self.has_predecessor[node] and not self.keep_open(node, required_count):
+                return FAILED
+        return FILTERED
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def keep_open(self, start: i64, required_count: i64) -> bint:
+        """A fixed path may not close while a required node lies off it."""
+        end = start
+        steps: i64 = 0
+        while fixed(self.scope[end]) and self.required(end) and steps <= self.arity:
+            end = self.scope[end].min - self.offset
+            steps += 1
+        if steps == 0 or steps + self.required(end) >= required_count:
+            return True
+        return remove(self.scope[end], start + self.offset)

@@ -1,0 +1,144 @@
+"""Every clause of a model in one propagator, with two watched literals each.
+
+Unit propagation (Moskewicz et al., "Chaff", 2001). A literal is 2 * place in scope + the value
+that makes it true.
+"""
+
+from typing import Any
+
+from cython import (
+    NULL,
+    address,
+    bint,
+    cast,
+    cclass,
+    cfunc,
+    double,
+    exceptval,
+    final,
+    inline,
+    nogil,
+    pointer,
+    sizeof,
+    struct,
+    void,
+)
+from cython.cimports.fzn_pyct.engine.domain import assign
+from cython.cimports.fzn_pyct.engine.propagator import Propagator
+from cython.cimports.fzn_pyct.engine.queries import fixed
+from cython.cimports.fzn_pyct.engine.queue import take_note
+from cython.cimports.fzn_pyct.engine.state import CONSTANT, FAILED, FILTERED, ON_FIX
+from cython.cimports.fzn_pyct.engine.words import i32, i64
+
+Watch = struct(clause=i32, blocker=i32)  # a true blocker saves a look at the clause
+
+
+@final
+@cclass
+class Clauses(Propagator):
+    """Each clause has two or more distinct variables. Domain consistent on each, not idempotent."""
+
+    literals: pointer[i32]  # for each clause, its length and then its literals, the watched first
+    watches: pointer[pointer[Watch]]  # by literal
+    watch_counts: pointer[i32]
+    violated: pointer[i32]
+
+    def __init__(self, engine: Any, clauses: list) -> None:
+        places: dict = {}
+        flat: list = []
+        for clause in clauses:
+            flat.append(len(clause))
+            for variable, value in clause:
+                flat.append(2 * places.setdefault(variable, len(places)) + value)
+        self.attach(engine, list(places), CONSTANT, False)
+        self.literals = cast(pointer[i32], self.allocate(len(flat), 4))
+        self.watches = cast(pointer[pointer[Watch]], self.allocate(2 * self.arity, 8))
+        self.watch_counts = cast(pointer[i32], self.allocate(2 * self.arity, 4))
+        self.lay_out(flat)
+        self.watch_noting(0, self.arity, ON_FIX)
+
+    @cfunc
+    def lay_out(self, flat: list) -> Any:
+        """Give each literal room for all its occurrences, so that moving a watch never allocates."""
+        size: i64 = len(flat)
+        for i in range(size):
+            self.literals[i] = flat[i]
+        start: i64 = 0
+        while start < size:
+            for i in range(start + 1, start + 1 + self.literals[start]):
+                self.watch_counts[self.literals[i]] += 1
+            start += self.literals[start] + 1
+        room = cast(pointer[Watch], self.allocate(size, sizeof(Watch)))
+        for literal in range(2 * self.arity):
+            self.watches[literal] = room
+            room += self.watch_counts[literal]
+            self.watch_counts[literal] = 0
+        start = 0
+        while start < size:
+            self.add_watch(self.literals[start + 1], start, self.literals[start + 2])
+            self.add_watch(self.literals[start + 2], start, self.literals[start + 1])
+            start += self.literals[start] + 1
+
+    @cfunc
+    @inline
+    @nogil
+    @exceptval(check=False)
+    def add_watch(self, literal: i32, clause: i32, blocker: i32) -> void:
+        self.watches[literal][self.watch_counts[literal]] = Watch(clause=clause, blocker=blocker)
+        self.watch_counts[literal] += 1
+
+    @cfunc
+    @inline
+    @nogil
+    @exceptval(check=False)
+    def is_true(self, literal: i32) -> bint:
+        x = self.scope[literal >> 1]
+        return x.min + x.max == 2 * (literal & 1)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def propagate(self) -> i32:
+        while self.task.note_count:
+            place = take_note(address(self.task))
+            x = self.scope[place]
+            if fixed(x) and not self.visit(2 * place + 1 - x.min):
+                return FAILED
+        return FILTERED
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def visit(self, false: i32) -> bint:
+        """Move the watches off a literal that became false, or make their partners true."""
+        watches = self.watches[false]
+        for w in range(self.watch_counts[false] - 1, -1, -1):
+            if self.is_true(watches[w].blocker):
+                continue
+            clause = self.literals + watches[w].clause
+            partner: i32 = clause[1] ^ clause[2] ^ false
+            watches[w].blocker = partner
+            if self.is_true(partner):
+                continue
+            for i in range(3, clause[0] + 1):
+                if not self.is_true(clause[i] ^ 1):
+                    clause[1] = partner
+                    clause[2] = clause[i]
+                    clause[i] = false
+                    self.add_watch(clause[2], watches[w].clause, partner)
+                    self.watch_counts[false] -= 1
+                    watches[w] = watches[self.watch_counts[false]]
+                    break
+            else:
+                if not assign(self.scope[partner >> 1], partner & 1):
+                    self.violated = clause
+                    return False
+        return True
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def blame(self, amount: double) -> void:
+        if self.violated != NULL:
+            for i in range(1, self.violated[0] + 1):
+                self.scope[self.violated[i] >> 1].weight += amount

@@ -1,0 +1,178 @@
+"""Relations of one or two variables. The two are distinct, and sums with the offset fit an i64."""
+
+from typing import Any
+
+from cython import cclass, cfunc, exceptval, final, inline, nogil, pointer
+from cython.cimports.fzn_pyct.engine.domain import (
+    keep_shifted,
+    remove,
+    remove_range,
+    set_max,
+    set_min,
+)
+from cython.cimports.fzn_pyct.engine.queries import fixed, value_from
+from cython.cimports.fzn_pyct.engine.ranges import count_between, overlap
+from cython.cimports.fzn_pyct.engine.state import (
+    CONSTANT,
+    ENTAILED,
+    FAILED,
+    FILTERED,
+    ON_BOUNDS,
+    ON_CHANGE,
+    ON_FIX,
+    ON_MAX,
+    ON_MIN,
+    Var,
+)
+from cython.cimports.fzn_pyct.engine.variable import IntVar
+from cython.cimports.fzn_pyct.engine.words import LIMIT, i32, i64
+from cython.cimports.fzn_pyct.propagators.condition import CERTAIN, IMPOSSIBLE, UNDECIDED, Condition
+
+
+@final
+@cclass
+class AtMost(Condition):
+    """x <= y + offset. Domain consistent, idempotent."""
+
+    x: Var
+    y: Var
+    offset: i64
+
+    def __init__(self, engine: Any, x: IntVar, y: IntVar, offset: i64, guard: Any) -> None:
+        self.x = x.var
+        self.y = y.var
+        self.offset = offset
+        self.attach_guarded(engine, [x, y], guard, CONSTANT, True)
+        self.watch(0, 1, ON_MIN * self.forward | ON_MAX * self.backward)
+        self.watch(1, 2, ON_MAX * self.forward | ON_MIN * self.backward)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def enforce(self) -> i32:
+        return precede(self.x, self.y, self.offset)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def refute(self) -> i32:
+        return precede(self.y, self.x, -self.offset - 1)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def truth(self) -> i32:
+        if self.x.max <= self.y.min + self.offset:
+            return CERTAIN
+        return IMPOSSIBLE if self.x.min > self.y.max + self.offset else UNDECIDED
+
+
+@cfunc
+@inline
+@nogil
+@exceptval(check=False)
+def precede(x: Var, y: Var, offset: i64) -> i32:
+    if not (set_max(x, y.max + offset) and set_min(y, x.min - offset)):
+        return FAILED
+    return ENTAILED if x.max <= y.min + offset else FILTERED
+
+
+@final
+@cclass
+class Equal(Condition):
+    """x = y + offset. Domain consistent, idempotent."""
+
+    x: Var
+    y: Var
+    offset: i64
+
+    def __init__(self, engine: Any, x: IntVar, y: IntVar, offset: i64, guard: Any) -> None:
+        self.x = x.var
+        self.y = y.var
+        self.offset = offset
+        self.attach_guarded(engine, [x, y], guard, CONSTANT, True)
+        self.watch(0, 2, ON_CHANGE if self.forward else ON_FIX)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def enforce(self) -> i32:
+        if not keep_shifted(self.x, self.y, self.offset):
+            return FAILED
+        if self.x.size != self.y.size and not keep_shifted(self.y, self.x, -self.offset):
+            return FAILED
+        return ENTAILED if fixed(self.x) else FILTERED
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def refute(self) -> i32:
+        if fixed(self.x):
+            return ENTAILED if remove(self.y, self.x.min - self.offset) else FAILED
+        if fixed(self.y):
+            return ENTAILED if remove(self.x, self.y.min + self.offset) else FAILED
+        return FILTERED
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def truth(self) -> i32:
+        if fixed(self.x) and fixed(self.y):
+            return CERTAIN if self.x.min == self.y.min + self.offset else IMPOSSIBLE
+        return UNDECIDED if overlap(self.x, self.y, self.offset) else IMPOSSIBLE
+
+
+@final
+@cclass
+class Within(Condition):
+    """x lies in one of the sorted, disjoint ranges. Domain consistent, idempotent."""
+
+    x: Var
+    count: i64
+    ends: pointer[i64]  # low and high of each range
+
+    def __init__(self, engine: Any, x: IntVar, ranges: Any, guard: Any) -> None:
+        self.x = x.var
+        self.attach_guarded(engine, [x], guard, CONSTANT, True)
+        self.count = len(ranges)
+        self.ends = self.integers([end for pair in ranges for end in pair])
+        one_sided = self.count == 1 and (self.ends[0] <= self.x.min or self.ends[1] >= self.x.max)
+        self.watch(0, 1, ON_BOUNDS if one_sided else ON_CHANGE)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def enforce(self) -> i32:
+        gap = -LIMIT
+        for i in range(self.count):
+            if not remove_range(self.x, gap, self.ends[2 * i] - 1):
+                return FAILED
+            gap = self.ends[2 * i + 1] + 1
+        return ENTAILED if remove_range(self.x, gap, LIMIT) else FAILED
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def refute(self) -> i32:
+        for i in range(self.count):
+            if not remove_range(self.x, self.ends[2 * i], self.ends[2 * i + 1]):
+                return FAILED
+        return ENTAILED
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def truth(self) -> i32:
+        x = self.x
+        if self.count == 1:
+            if self.ends[0] <= x.min and x.max <= self.ends[1]:
+                return CERTAIN
+            return (
+                IMPOSSIBLE if value_from(x, self.ends[0]) > min(x.max, self.ends[1]) else UNDECIDED
+            )
+        inside: i64 = 0
+        for i in range(self.count):
+            inside += count_between(x, self.ends[2 * i], self.ends[2 * i + 1])
+        if inside == 0:
+            return IMPOSSIBLE
+        return CERTAIN if inside == x.size else UNDECIDED

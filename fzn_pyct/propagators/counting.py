@@ -1,0 +1,155 @@
+"""How often a value occurs, and how many values do. The variables are distinct."""
+
+from typing import Any
+
+from cython import address, bint, cclass, cfunc, exceptval, final, nogil, pointer
+from cython.cimports.fzn_pyct.engine.domain import assign, remove, remove_range, set_bounds
+from cython.cimports.fzn_pyct.engine.memory import write
+from cython.cimports.fzn_pyct.engine.propagator import Propagator
+from cython.cimports.fzn_pyct.engine.queries import contains, fixed
+from cython.cimports.fzn_pyct.engine.queue import take_note
+from cython.cimports.fzn_pyct.engine.state import (
+    CONSTANT,
+    ENTAILED,
+    FAILED,
+    FILTERED,
+    HEAVY,
+    ON_BOUNDS,
+    ON_CHANGE,
+    Var,
+)
+from cython.cimports.fzn_pyct.engine.variable import IntVar
+from cython.cimports.fzn_pyct.engine.words import LIMIT, i32, i64
+from cython.cimports.fzn_pyct.propagators.sorting import sort_by
+
+
+@final
+@cclass
+class Count(Propagator):
+    """`total` of the variables equal `value`. Domain consistent, idempotent."""
+
+    value: i64
+    decided: pointer[i64]
+    certain: i64
+    possible: i64
+
+    def __init__(self, engine: Any, variables: list, value: i64, total: IntVar) -> None:
+        self.attach(engine, [*variables, total], CONSTANT, True)
+        self.value = value
+        self.possible = len(variables)
+        self.decided = self.integers([0] * len(variables))
+        self.watch_noting(0, self.arity - 1, ON_CHANGE)
+        self.watch(self.arity - 1, self.arity, ON_BOUNDS)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def propagate(self) -> i32:
+        certain = self.certain
+        possible = self.possible
+        while self.task.note_count:
+            i = take_note(address(self.task))
+            present = contains(self.scope[i], self.value)
+            if not self.decided[i] and (not present or fixed(self.scope[i])):
+                write(self.store, self.decided + i, True)
+                certain += present
+                possible -= not present
+        write(self.store, address(self.certain), certain)
+        write(self.store, address(self.possible), possible)
+        total = self.scope[self.arity - 1]
+        if not set_bounds(total, certain, possible):
+            return FAILED
+        if total.max > certain and total.min < possible:
+            return FILTERED
+        for i in range(self.arity - 1 if certain < possible else 0):
+            if self.decided[i]:
+                continue
+            if total.max == certain:
+                remove(self.scope[i], self.value)
+            else:
+                assign(self.scope[i], self.value)
+        return ENTAILED
+
+
+@final
+@cclass
+class DistinctCount(Propagator):
+    """The variables take `total` different values. Not idempotent.
+
+    The lower bound is a largest set of disjoint intervals (Beldiceanu, "Pruning for the minimum
+    constraint family and for the number of distinct values constraint family", 2001).
+    """
+
+    count: i64
+    highs: pointer[i64]
+    by_high: pointer[i64]
+    taken: pointer[i64]  # the fixed values, sorted
+    taken_count: i64
+
+    def __init__(self, engine: Any, variables: list, total: IntVar) -> None:
+        self.attach(engine, [*variables, total], HEAVY, False)
+        self.count = len(variables)
+        self.highs = self.integers([0] * self.count)
+        self.taken = self.integers([0] * self.count)
+        self.by_high = self.integers(range(self.count))
+        self.watch(0, self.arity, ON_CHANGE)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def propagate(self) -> i32:
+        for i in range(self.count):
+            self.highs[i] = self.scope[i].max
+        sort_by(self.by_high, self.highs, self.count)
+        self.taken_count = 0
+        disjoint: i64 = 0
+        pierced = -LIMIT - 1
+        lowest = LIMIT
+        for k in range(self.count):
+            x = self.scope[self.by_high[k]]
+            lowest = min(lowest, x.min)
+            if x.min > pierced:
+                pierced = x.max
+                disjoint += 1
+            if fixed(x) and (self.taken_count == 0 or self.taken[self.taken_count - 1] != x.min):
+                self.taken[self.taken_count] = x.min
+                self.taken_count += 1
+        most: i64 = self.taken_count
+        outsider: bint = False
+        for i in range(self.count):
+            shared = self.shared(self.scope[i])
+            most += shared < self.scope[i].size
+            outsider |= shared == 0
+        span = self.highs[self.by_high[self.count - 1]] - lowest + 1
+        total = self.scope[self.count]
+        if not set_bounds(total, max(disjoint, self.taken_count + outsider), min(most, span)):
+            return FAILED
+        for i in range(self.count if total.max == self.taken_count or total.min == most else 0):
+            x = self.scope[i]
+            if self.shared(x) < x.size and not self.split(x, total.max == self.taken_count):
+                return FAILED
+        return FILTERED
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def shared(self, x: Var) -> i64:
+        if fixed(x):
+            return 1
+        count: i64 = 0
+        for k in range(self.taken_count):
+            count += contains(x, self.taken[k])
+        return count
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def split(self, x: Var, keep_taken: bint) -> bint:
+        """Keep only the values already taken, or only the others."""
+        gap = -LIMIT
+        for k in range(self.taken_count):
+            value = self.taken[k]
+            if not (remove_range(x, gap, value - 1) if keep_taken else remove(x, value)):
+                return False
+            gap = value + 1
+        return not keep_taken or remove_range(x, gap, LIMIT)

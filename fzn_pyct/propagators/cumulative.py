@@ -1,0 +1,243 @@
+"""Tasks that share a capacity. The scope is starts, durations, demands, then the capacity."""
+
+from typing import Any
+
+from cython import bint, cclass, cfunc, declare, exceptval, final, inline, nogil, pointer, void
+from cython.cimports.fzn_pyct.engine.domain import set_max, set_min
+from cython.cimports.fzn_pyct.engine.queries import fixed
+from cython.cimports.fzn_pyct.engine.state import (
+    FAILED,
+    FILTERED,
+    HEAVIEST,
+    HEAVY,
+    ON_BOUNDS,
+    ON_MAX,
+    ON_MIN,
+    Var,
+)
+from cython.cimports.fzn_pyct.engine.words import LIMIT, i32, i64, wide_product
+from cython.cimports.fzn_pyct.propagators.resource import Resource
+from cython.cimports.fzn_pyct.propagators.sorting import first_at_least
+
+LARGEST_ENERGY = declare(i64, 1 << 60)
+
+
+@cclass
+class SharedResource(Resource):
+    demands: pointer[Var]
+    capacity: Var
+
+    @cfunc
+    def attach_tasks(self, engine: Any, variables: list, priority: i32) -> Any:
+        self.attach(engine, variables, priority, False)
+        self.allocate_tasks(self.arity // 3)
+        self.demands = self.scope + 2 * self.count
+        self.capacity = self.scope[self.arity - 1]
+        self.watch(0, self.count, ON_BOUNDS)
+        self.watch(self.count, self.arity - 1, ON_MIN)
+        self.watch(self.arity - 1, self.arity, ON_MAX)
+
+
+@final
+@cclass
+class TimeTable(SharedResource):
+    """Keeps tasks clear of the profile of compulsory parts (Lahrichi, 1982). Not idempotent."""
+
+    demand: pointer[i64]
+    times: pointer[i64]  # step k of the profile lasts from times[k] to times[k + 1]
+    heights: pointer[i64]
+    steps: i64
+
+    def __init__(self, engine: Any, variables: list) -> None:
+        self.attach_tasks(engine, variables, HEAVY)
+        self.demand = self.integers([0] * self.count)
+        self.times = self.integers([0] * (2 * self.count + 1))
+        self.heights = self.integers([0] * (2 * self.count + 1))
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def propagate(self) -> i32:
+        for i in range(self.count):
+            duration = self.scope[self.count + i]
+            demand = self.demands[i]
+            if demand.min > self.capacity.max and not set_max(duration, 0):
+                return FAILED
+            if duration.min > 0 and not (
+                set_min(self.capacity, demand.min) and set_max(demand, self.capacity.max)
+            ):
+                return FAILED
+        self.load(False)
+        self.sort_cores()
+        for i in range(self.count):
+            self.demand[i] = self.demands[i].min if self.duration[i] else 0
+        if not self.build_profile():
+            return FAILED
+        for i in range(self.count if self.steps else 0):
+            if not self.fit(i):
+                return FAILED
+        return FILTERED
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def build_profile(self) -> bint:
+        self.steps = 0
+        height: i64 = 0
+        begun: i64 = 0
+        ended: i64 = 0
+        while ended < self.count:
+            i = self.by_first_end[ended]
+            time = self.first_end[i]
+            change = -self.demand[i]
+            if begun < self.count and self.last_start[self.by_last_start[begun]] < time:
+                i = self.by_last_start[begun]
+                time = self.last_start[i]
+                change = self.demand[i]
+                begun += 1
+            else:
+                ended += 1
+            if change == 0 or self.last_start[i] >= self.first_end[i]:
+                continue
+            height += change
+            if not set_min(self.capacity, height):
+                return False
+            self.steps += self.steps == 0 or self.times[self.steps - 1] != time
+            self.times[self.steps - 1] = time
+            self.heights[self.steps - 1] = height
+        return True
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def fit(self, i: i64) -> bint:
+        start = self.scope[i]
+        duration = self.duration[i]
+        if duration == 0 or (fixed(start) and fixed(self.demands[i])):
+            return True
+        spare = self.capacity.max - self.demand[i]
+        first = max(first_at_least(self.times, self.steps, start.min + 1) - 1, 0)
+        k = first
+        while k < self.steps - 1 and self.times[k] < start.min + duration:
+            if self.is_own(i, k):
+                if not set_max(
+                    self.demands[i], self.capacity.max - self.heights[k] + self.demand[i]
+                ):
+                    return False
+            elif self.heights[k] > spare and not set_min(start, self.times[k + 1]):
+                return False
+            k += 1
+        k = min(first_at_least(self.times, self.steps, start.max + duration), self.steps - 1) - 1
+        while k >= first and self.times[k + 1] > start.max:
+            blocked: bint = self.heights[k] > spare and not self.is_own(i, k)
+            if blocked and not set_max(start, self.times[k] - duration):
+                return False
+            k -= 1
+        return True
+
+    @cfunc
+    @inline
+    @nogil
+    @exceptval(check=False)
+    def is_own(self, i: i64, step: i64) -> bint:
+        """Whether the step lies within the task's own compulsory part."""
+        return self.last_start[i] <= self.times[step] and self.times[step + 1] <= self.first_end[i]
+
+
+@final
+@cclass
+class EdgeFinder(SharedResource):
+    """Overload checking and edge finding. Not idempotent; a TimeTable must run beside it.
+
+    Kameugne, Fotso, Scott and Ngo-Kateu, "A quadratic edge-finding filtering algorithm for
+    cumulative resource constraints", 2011.
+    """
+
+    demand: pointer[i64]
+    energy_from: pointer[i64]  # of the tasks due by the current deadline and released no earlier
+    candidate: pointer[
+        i64
+    ]  # a release that holds once the task is known to end after that deadline
+
+    def __init__(self, engine: Any, variables: list) -> None:
+        self.attach_tasks(engine, variables, HEAVIEST)
+        self.demand = self.integers([0] * self.count)
+        self.energy_from = self.integers([0] * self.count)
+        self.candidate = self.integers([0] * self.count)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def propagate(self) -> i32:
+        capacity = self.capacity.max
+        for mirrored in range(2):
+            self.load(mirrored)
+            self.sort_windows()
+            reach = max(
+                -self.release[self.by_release[0]], self.deadline[self.by_deadline[self.count - 1]]
+            )
+            if wide_product(reach, capacity) > LARGEST_ENERGY:
+                return FILTERED
+            for i in range(self.count):
+                self.demand[i] = min(self.demands[i].min, capacity) if self.duration[i] else 0
+                self.candidate[i] = self.release[i]
+            for k in range(self.count):
+                deadline = self.deadline[self.by_deadline[k]]
+                if k + 1 < self.count and self.deadline[self.by_deadline[k + 1]] == deadline:
+                    continue
+                if not self.scan_densities(deadline, capacity):
+                    return FAILED
+                self.scan_slacks(deadline, capacity)
+            if not self.apply_releases():
+                return FAILED
+        return FILTERED
+
+    @cfunc
+    @inline
+    @nogil
+    @exceptval(check=False)
+    def offer(self, i: i64, start: i64, excess: i64) -> void:
+        if excess > 0 and excess > (self.candidate[i] - start) * self.demand[i]:
+            self.candidate[i] = start + (excess + self.demand[i] - 1) // self.demand[i]
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def scan_densities(self, deadline: i64, capacity: i64) -> bint:
+        energy: i64 = 0
+        densest_energy: i64 = 0
+        densest_length: i64 = 1
+        for k in range(self.count - 1, -1, -1):
+            i = self.by_release[k]
+            if self.demand[i] and self.deadline[i] <= deadline:
+                energy += self.demand[i] * self.duration[i]
+                length = deadline - self.release[i]
+                if energy > capacity * length:
+                    return False
+                if wide_product(energy, densest_length) > wide_product(densest_energy, length):
+                    densest_energy = energy
+                    densest_length = length
+            elif self.demand[i]:
+                excess = densest_energy - (capacity - self.demand[i]) * densest_length
+                self.offer(i, deadline - densest_length, excess)
+            self.energy_from[i] = energy
+        return True
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def scan_slacks(self, deadline: i64, capacity: i64) -> void:
+        least_slack = LIMIT
+        tightest = deadline
+        for k in range(self.count):
+            i = self.by_release[k]
+            if self.release[i] >= deadline:
+                break
+            slack = capacity * (deadline - self.release[i]) - self.energy_from[i]
+            if slack < least_slack:
+                least_slack = slack
+                tightest = self.release[i]
+            if self.demand[i] and self.deadline[i] > deadline:
+                self.offer(i, tightest, self.demand[i] * (deadline - tightest) - least_slack)
+                if least_slack < self.demand[i] * self.duration[i] or self.first_end[i] >= deadline:
+                    self.new_release[i] = max(self.new_release[i], self.candidate[i])

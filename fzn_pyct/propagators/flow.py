@@ -1,0 +1,211 @@
+"""Values with capacities, by matching and strong components.
+
+Régin, "A filtering algorithm for constraints of difference in CSPs", 1994, and "Generalized arc
+consistency for global cardinality constraint", 1996.
+"""
+
+from typing import Any
+
+from cython import bint, cclass, cfunc, exceptval, final, inline, nogil, pointer, void
+from cython.cimports.fzn_pyct.engine.domain import remove, remove_range
+from cython.cimports.fzn_pyct.engine.queries import contains
+from cython.cimports.fzn_pyct.engine.state import (
+    FAILED,
+    FILTERED,
+    HEAVIEST,
+    ON_BOUNDS,
+    ON_CHANGE,
+    Var,
+)
+from cython.cimports.fzn_pyct.engine.words import LIMIT, i32, i64
+from cython.cimports.fzn_pyct.propagators.graph import GraphPropagator
+from cython.cimports.fzn_pyct.propagators.sorting import first_at_least
+from cython.cimports.libc.string import memset
+
+
+@final
+@cclass
+class Flow(GraphPropagator):
+    """cover[k] is taken between counts[k].min and counts[k].max times; other values are free.
+
+    Domain consistent on the variables, which are distinct; the counts are only read. Idempotent.
+    Nodes are the variables, then the sorted cover, then "any other value", then the sink.
+    """
+
+    cover: pointer[i64]
+    size: i64  # of the cover
+    count: i64  # of the variables
+    match: pointer[i64]  # by variable: a place in the cover, or -1; kept between runs
+    load: pointer[i64]
+    first_user: pointer[i64]  # the variables of each value, as linked lists
+    next_user: pointer[i64]
+    reached_from: pointer[i64]
+    frontier: pointer[i64]
+
+    def __init__(self, engine: Any, variables: list, cover: list, counts: list) -> None:
+        self.attach(engine, variables + counts, HEAVIEST, True)
+        self.count = len(variables)
+        self.size = len(cover)
+        self.cover = self.integers(cover)
+        self.match = self.integers([-1] * self.count)
+        self.next_user = self.integers([0] * self.count)
+        self.frontier = self.integers([0] * self.count)
+        self.load = self.integers([0] * (self.size + 1))
+        self.first_user = self.integers([0] * (self.size + 1))
+        self.reached_from = self.integers([0] * (self.size + 1))
+        arcs = sum([min(x.size, self.size + 1) for x in variables])
+        self.allocate_graph(self.count + self.size + 2, arcs + self.count + 2 * self.size + 2)
+        self.watch(0, self.count, ON_CHANGE)
+        self.watch(self.count, self.arity, ON_BOUNDS)
+
+    @cfunc
+    @inline
+    @nogil
+    @exceptval(check=False)
+    def least(self, k: i64) -> i64:
+        return self.scope[self.count + k].min if k < self.size else 0
+
+    @cfunc
+    @inline
+    @nogil
+    @exceptval(check=False)
+    def most(self, k: i64) -> i64:
+        return self.scope[self.count + k].max if k < self.size else self.count
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def propagate(self) -> i32:
+        self.read_domains()
+        for i in range(self.count):
+            if self.match[i] < 0 and not self.augment(i):
+                return FAILED
+        for k in range(self.size):
+            while self.load[k] < self.least(k):
+                if not self.augment(-1):
+                    return FAILED
+        self.add_residual_arcs()
+        self.find_components(self.count + self.size + 2)
+        for i in range(self.count):
+            for arc in range(self.starts[i], self.starts[i + 1]):
+                if self.component[self.targets[arc]] != self.component[i]:
+                    self.forbid(self.scope[i], self.targets[arc] - self.count)
+        return FILTERED
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def forbid(self, x: Var, k: i64) -> void:
+        if k < self.size:
+            remove(x, self.cover[k])
+            return
+        gap = -LIMIT
+        for j in range(self.size):
+            remove_range(x, gap, self.cover[j] - 1)
+            gap = self.cover[j] + 1
+        remove_range(x, gap, LIMIT)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def read_domains(self) -> void:
+        """Lay out the arcs from variables to values, and drop what no longer fits the matching."""
+        memset(self.load, 0, (self.size + 1) * 8)
+        arc: i64 = 0
+        for i in range(self.count):
+            x = self.scope[i]
+            self.starts[i] = arc
+            k = first_at_least(self.cover, self.size, x.min)
+            while k < self.size and self.cover[k] <= x.max:
+                self.targets[arc] = self.count + k
+                arc += contains(x, self.cover[k])
+                k += 1
+            outside: bint = arc - self.starts[i] < x.size
+            self.targets[arc] = self.count + self.size
+            arc += outside
+            k = self.match[i]
+            if k >= 0:
+                allowed = outside if k == self.size else contains(x, self.cover[k])
+                if allowed and self.load[k] < self.most(k):
+                    self.load[k] += 1
+                else:
+                    self.match[i] = -1
+        self.starts[self.count] = arc
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def list_users(self) -> void:
+        memset(self.first_user, -1, (self.size + 1) * 8)
+        for i in range(self.count):
+            if self.match[i] >= 0:
+                self.next_user[i] = self.first_user[self.match[i]]
+                self.first_user[self.match[i]] = i
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def augment(self, unmatched: i64) -> bint:
+        """Match one variable or, given -1, move one from a value with spare users to one in need."""
+        self.list_users()
+        memset(self.reached_from, -1, (self.size + 1) * 8)
+        end: i64 = 0
+        for i in range(self.count):
+            k = self.match[i]
+            if i == unmatched or (unmatched < 0 and self.load[k] > self.least(k)):
+                self.frontier[end] = i
+                end += 1
+                if k >= 0:
+                    self.reached_from[k] = self.count  # a source
+        head: i64 = 0
+        while head < end:
+            i = self.frontier[head]
+            head += 1
+            for arc in range(self.starts[i], self.starts[i + 1]):
+                k = self.targets[arc] - self.count
+                if self.reached_from[k] >= 0:
+                    continue
+                self.reached_from[k] = i
+                if self.load[k] < (self.least(k) if unmatched < 0 else self.most(k)):
+                    self.shift_towards(k)
+                    return True
+                user = self.first_user[k]
+                while user >= 0:
+                    self.frontier[end] = user
+                    end += 1
+                    user = self.next_user[user]
+        return False
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def shift_towards(self, k: i64) -> void:
+        self.load[k] += 1
+        while k >= 0 and self.reached_from[k] != self.count:
+            i = self.reached_from[k]
+            left = self.match[i]
+            self.match[i] = k
+            k = left
+        if k >= 0:
+            self.load[k] -= 1
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def add_residual_arcs(self) -> void:
+        self.list_users()
+        sink = self.count + self.size + 1
+        arc: i64 = self.starts[self.count]
+        for k in range(self.size + 1):
+            user = self.first_user[k]
+            while user >= 0:
+                self.targets[arc] = user
+                arc += 1
+                user = self.next_user[user]
+            self.targets[arc] = sink
+            arc += self.load[k] < self.most(k)
+            self.starts[self.count + k + 1] = arc
+        for k in range(self.size + 1):
+            self.targets[arc] = self.count + k
+            arc += self.load[k] > self.least(k)
+        self.starts[sink + 1] = arc

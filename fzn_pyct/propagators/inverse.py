@@ -1,0 +1,65 @@
+"""Two arrays that are each other's inverse function."""
+
+from typing import Any
+
+from cython import address, cast, cclass, cfunc, exceptval, final, nogil, pointer
+from cython.cimports.fzn_pyct.engine.domain import assign, remove
+from cython.cimports.fzn_pyct.engine.memory import write
+from cython.cimports.fzn_pyct.engine.propagator import Propagator
+from cython.cimports.fzn_pyct.engine.queries import fixed
+from cython.cimports.fzn_pyct.engine.queue import take_note
+from cython.cimports.fzn_pyct.engine.ranges import word_of
+from cython.cimports.fzn_pyct.engine.state import FAILED, FILTERED, LINEAR, ON_CHANGE
+from cython.cimports.fzn_pyct.engine.words import bits_between, i32, i64, lowest_bit, u64
+
+
+@final
+@cclass
+class Inverse(Propagator):
+    """f[i] = j <-> g[j] = i, over distinct variables with values in range. Not idempotent.
+
+    Domain consistent on each of those equivalences; the work follows the values removed.
+    """
+
+    size: i64
+    bases: i64[2]  # the value that stands for the other array's first item, for f and for g
+    words: i64
+    seen: pointer[u64]  # each variable's domain when it was last looked at
+
+    def __init__(self, engine: Any, f: list, f_base: i64, g: list, g_base: i64) -> None:
+        self.attach(engine, f + g, LINEAR, False)
+        self.size = len(f)
+        self.bases[0] = f_base
+        self.bases[1] = g_base
+        self.words = self.size // 64 + 2
+        self.seen = cast(pointer[u64], self.allocate(self.arity * self.words, 8))
+        for i in range(self.arity):
+            base = self.bases[i // self.size]
+            for k in range(self.words):
+                span = bits_between((base >> 6) + k, base, base + self.size - 1)
+                self.seen[i * self.words + k] = span
+        self.watch_noting(0, self.arity, ON_CHANGE)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def propagate(self) -> i32:
+        while self.task.note_count:
+            i = take_note(address(self.task))
+            x = self.scope[i]
+            side: i64 = i >= self.size
+            base = self.bases[side]
+            partners = self.scope + (1 - side) * self.size
+            own_value = i - side * self.size + self.bases[1 - side]
+            if fixed(x) and not assign(partners[x.min - base], own_value):
+                return FAILED
+            for k in range(self.words):
+                w = (base >> 6) + k
+                seen = self.seen + i * self.words + k
+                lost: u64 = seen[0] & ~word_of(x, w)
+                write(self.store, seen, seen[0] ^ lost)
+                while lost:
+                    if not remove(partners[w * 64 + lowest_bit(lost) - base], own_value):
+                        return FAILED
+                    lost &= lost - 1
+        return FILTERED

@@ -1,0 +1,166 @@
+"""Linear relations over distinct variables (Harvey and Schimpf, 2002). Sums have 128 bits."""
+
+from typing import Any
+
+from cython import (
+    address,
+    bint,
+    cast,
+    cclass,
+    cfunc,
+    exceptval,
+    final,
+    inline,
+    nogil,
+    pointer,
+    sizeof,
+    struct,
+    void,
+)
+from cython.cimports.fzn_pyct.engine.domain import lower_max, raise_min, remove
+from cython.cimports.fzn_pyct.engine.memory import save, write
+from cython.cimports.fzn_pyct.engine.queries import fixed
+from cython.cimports.fzn_pyct.engine.state import (
+    CONSTANT,
+    ENTAILED,
+    FAILED,
+    FILTERED,
+    LINEAR,
+    ON_BOUNDS,
+    ON_FIX,
+    ON_MAX,
+    ON_MIN,
+    Var,
+)
+from cython.cimports.fzn_pyct.engine.words import ALL, floor_div, i32, i64, i128, u64, wide_product
+from cython.cimports.fzn_pyct.propagators.condition import CERTAIN, IMPOSSIBLE, UNDECIDED, Condition
+
+Term = struct(factor=i64, x=Var)
+
+
+@final
+@cclass
+class Linear(Condition):
+    """sum(factor * x) <= or = constant. Bounds consistent over the reals; only <= is idempotent."""
+
+    terms: pointer[Term]  # the first `count` were not fixed at the last look
+    count: i64
+    equality: bint
+    rest: i128  # the constant less the fixed terms
+    low: i128  # these three describe the open terms, as of the last measure()
+    high: i128
+    widest: i128
+
+    def __init__(self, engine: Any, terms: dict, constant: Any, equality: bint, guard: Any) -> None:
+        priority = CONSTANT if len(terms) <= 3 else LINEAR
+        self.attach_guarded(engine, list(terms), guard, priority, not equality)
+        self.equality = equality
+        self.count = self.arity
+        self.terms = cast(pointer[Term], self.allocate(self.count, sizeof(Term)))
+        upper: i64 = constant >> 64
+        lower: u64 = constant & ALL
+        self.rest = wide_product(upper, 1 << 62) * 4 + lower
+        i: i64
+        for i, factor in enumerate(terms.values()):
+            self.terms[i] = Term(factor=factor, x=self.scope[i])
+            if equality:
+                self.watch(i, i + 1, ON_BOUNDS if self.forward else ON_FIX)
+            elif self.terms[i].factor > 0:
+                self.watch(i, i + 1, ON_MIN * self.forward | ON_MAX * self.backward)
+            else:
+                self.watch(i, i + 1, ON_MAX * self.forward | ON_MIN * self.backward)
+
+    @cfunc
+    @inline
+    @nogil
+    @exceptval(check=False)
+    def measure(self) -> void:
+        low: i128 = 0
+        high: i128 = 0
+        widest: i128 = 0
+        settled: i128 = 0
+        terms = self.terms
+        count = self.count
+        for i in range(count - 1, -1, -1):
+            term = terms[i]
+            least: i128 = wide_product(term.factor, term.x.min if term.factor > 0 else term.x.max)
+            if fixed(term.x):
+                settled += least
+                count -= 1
+                terms[i] = terms[count]
+                terms[count] = term
+                continue
+            width: i128 = wide_product(abs(term.factor), term.x.max - term.x.min)
+            low += least
+            high += width
+            if width > widest:
+                widest = width
+        write(self.store, address(self.count), count)
+        if settled != 0:
+            save(self.store, address(self.rest))
+            save(self.store, cast(pointer[i64], address(self.rest)) + 1)
+            self.rest -= settled
+        self.low = low
+        self.high = low + high
+        self.widest = widest
+
+    @cfunc
+    @inline
+    @nogil
+    @exceptval(check=False)
+    def tighten(self, slack: i128, sign: i64) -> bint:
+        """No term may lie more than `slack` above its least value (sign 1) or below its greatest."""
+        if slack < 0:
+            return False
+        if slack >= self.widest:
+            return True
+        for i in range(self.count):
+            x = self.terms[i].x
+            size = abs(self.terms[i].factor)
+            if wide_product(size, x.max - x.min) > slack:
+                reach = cast(i64, floor_div(slack, size))
+                if self.terms[i].factor * sign > 0:
+                    lower_max(x, x.min + reach)
+                else:
+                    raise_min(x, x.max - reach)
+        return True
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def enforce(self) -> i32:
+        self.measure()
+        if not self.equality:
+            return ENTAILED if self.high <= self.rest else self.tighten(self.rest - self.low, 1)
+        if self.rest > self.high or not self.tighten(self.rest - self.low, 1):
+            return FAILED
+        self.tighten(self.high - self.rest, -1)
+        return ENTAILED if self.count == 0 else FILTERED
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def refute(self) -> i32:
+        self.measure()
+        if not self.equality:
+            return ENTAILED if self.low > self.rest else self.tighten(self.high - self.rest - 1, -1)
+        if self.rest < self.low or self.rest > self.high:
+            return ENTAILED
+        if self.count != 1:
+            return self.count != 0
+        last = self.terms[0]
+        value = cast(i64, floor_div(self.rest, last.factor))
+        if wide_product(value, last.factor) == self.rest:
+            remove(last.x, value)
+        return ENTAILED
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def truth(self) -> i32:
+        self.measure()
+        if self.low > self.rest or (self.equality and self.high < self.rest):
+            return IMPOSSIBLE
+        if self.equality:
+            return CERTAIN if self.count == 0 else UNDECIDED
+        return CERTAIN if self.high <= self.rest else UNDECIDED

@@ -1,0 +1,108 @@
+"""Symmetry breaking over distinct variables."""
+
+from typing import Any
+
+from cython import address, bint, cclass, cfunc, exceptval, final, nogil
+from cython.cimports.fzn_pyct.engine.domain import assign, remove, set_max, set_min
+from cython.cimports.fzn_pyct.engine.memory import write
+from cython.cimports.fzn_pyct.engine.propagator import Propagator
+from cython.cimports.fzn_pyct.engine.queries import contains, fixed
+from cython.cimports.fzn_pyct.engine.state import (
+    ENTAILED,
+    FAILED,
+    FILTERED,
+    LINEAR,
+    ON_CHANGE,
+    ON_MAX,
+    ON_MIN,
+)
+from cython.cimports.fzn_pyct.engine.words import i32, i64
+
+
+@final
+@cclass
+class Lexicographic(Propagator):
+    """x comes before y, or may equal it unless `strict`. Domain consistent, idempotent.
+
+    Frisch, Hnich, Kiziltan, Miguel and Walsh, "Global constraints for lexicographic orderings", 2002.
+    """
+
+    length: i64
+    strict: bint
+    first: i64  # before this, the pairs are fixed and equal
+
+    def __init__(self, engine: Any, x: list, y: list, strict: bint) -> None:
+        self.attach(engine, x + y, LINEAR, True)
+        self.length = len(x)
+        self.strict = strict
+        self.watch(0, self.length, ON_MIN)
+        self.watch(self.length, self.arity, ON_MAX)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def propagate(self) -> i32:
+        x = self.scope
+        y = self.scope + self.length
+        for i in range(self.first, self.length):
+            gap: i64 = x[i].max >= y[i].min and not self.can_follow(i + 1)
+            if not (set_max(x[i], y[i].max - gap) and set_min(y[i], x[i].min + gap)):
+                return FAILED
+            if x[i].max < y[i].min:
+                return ENTAILED
+            if x[i].min < y[i].max:
+                write(self.store, address(self.first), i)
+                return FILTERED
+        return FAILED if self.strict else ENTAILED
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def can_follow(self, start: i64) -> bint:
+        """Whether the order can hold from `start` on, if all before it is equal."""
+        for i in range(start, self.length):
+            if self.scope[i].min != self.scope[self.length + i].max:
+                return self.scope[i].min < self.scope[self.length + i].max
+        return not self.strict
+
+
+@final
+@cclass
+class Precede(Propagator):
+    """Any `later` comes after some `earlier`, a different value. Domain consistent, idempotent.
+
+    Law and Lee, "Global constraints for integer and set value precedence", 2004.
+    """
+
+    earlier: i64
+    later: i64
+    first: i64  # before this, no variable can be `earlier`
+
+    def __init__(self, engine: Any, earlier: i64, later: i64, variables: list) -> None:
+        self.attach(engine, variables, LINEAR, True)
+        self.earlier = earlier
+        self.later = later
+        self.watch(0, self.arity, ON_CHANGE)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def propagate(self) -> i32:
+        first = self.first
+        while first < self.arity:
+            if not remove(self.scope[first], self.later):
+                return FAILED
+            if contains(self.scope[first], self.earlier):
+                break
+            first += 1
+        if first == self.arity or fixed(self.scope[first]):
+            return ENTAILED
+        write(self.store, address(self.first), first)
+        for i in range(first + 1, self.arity):
+            x = self.scope[i]
+            if contains(x, self.earlier):
+                break
+            if fixed(x) and x.min == self.later:
+                assign(self.scope[first], self.earlier)
+                return ENTAILED
+        return FILTERED

@@ -1,0 +1,67 @@
+"""All the literals "x = value" of one variable, kept by a single propagator."""
+
+from typing import Any
+
+from cython import address, cclass, cfunc, exceptval, final, nogil, pointer
+from cython.cimports.fzn_pyct.engine.domain import assign, remove
+from cython.cimports.fzn_pyct.engine.memory import write
+from cython.cimports.fzn_pyct.engine.propagator import Propagator
+from cython.cimports.fzn_pyct.engine.queries import contains, fixed
+from cython.cimports.fzn_pyct.engine.queue import take_note
+from cython.cimports.fzn_pyct.engine.state import (
+    CONSTANT,
+    ENTAILED,
+    FAILED,
+    FILTERED,
+    ON_CHANGE,
+    ON_FIX,
+)
+from cython.cimports.fzn_pyct.engine.variable import IntVar
+from cython.cimports.fzn_pyct.engine.words import i32, i64
+
+
+@final
+@cclass
+class ValueLiterals(Propagator):
+    """literal[v] <-> x = v, over distinct variables. Domain consistent, idempotent."""
+
+    values: pointer[i64]
+    true_on: pointer[i64]
+    undecided: pointer[i64]  # the first `undecided_count` are still open
+    undecided_count: i64
+
+    def __init__(self, engine: Any, x: IntVar, literals: dict) -> None:
+        self.attach(engine, [literal[0] for literal in literals.values()] + [x], CONSTANT, True)
+        self.values = self.integers(literals)
+        self.true_on = self.integers([literal[1] for literal in literals.values()])
+        self.undecided = self.integers(range(len(literals)))
+        self.undecided_count = len(literals)
+        self.watch_noting(0, self.arity - 1, ON_FIX)
+        self.watch(self.arity - 1, self.arity, ON_CHANGE)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def propagate(self) -> i32:
+        x = self.scope[self.arity - 1]
+        while self.task.note_count:
+            i = take_note(address(self.task))
+            if not fixed(self.scope[i]):
+                continue
+            if self.scope[i].min == self.true_on[i]:
+                if not assign(x, self.values[i]):
+                    return FAILED
+            elif not remove(x, self.values[i]):
+                return FAILED
+        count = self.undecided_count
+        for place in range(count - 1, -1, -1):
+            i = self.undecided[place]
+            if not contains(x, self.values[i]):
+                assign(self.scope[i], 1 - self.true_on[i])
+                count -= 1
+                self.undecided[place] = self.undecided[count]
+                self.undecided[count] = i
+            elif fixed(x):
+                assign(self.scope[i], self.true_on[i])
+        write(self.store, address(self.undecided_count), count)
+        return ENTAILED if fixed(x) else FILTERED

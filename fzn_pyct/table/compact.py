@@ -1,0 +1,161 @@
+"""The second half of Compact-Table: remove the values that have no live row.
+
+Each column follows the least of the rows that just died, the rows left and the values left. All
+three give the same domain. With `Tuning.plain` it is always the values, as in the original.
+"""
+
+from typing import Any
+
+from cython import NULL, address, bint, cclass, cfunc, exceptval, inline, nogil, pointer, void
+from cython.cimports.fzn_pyct.engine.domain import assign, keep_word, keep_words, remove
+from cython.cimports.fzn_pyct.engine.memory import write
+from cython.cimports.fzn_pyct.engine.queries import fixed, small_domain
+from cython.cimports.fzn_pyct.engine.ranges import word_of
+from cython.cimports.fzn_pyct.engine.state import ENTAILED, FAILED, FILTERED
+from cython.cimports.fzn_pyct.engine.words import bit_of, i32, i64, lowest_bit, u64
+from cython.cimports.fzn_pyct.table.live_rows import is_live, meeting_word
+from cython.cimports.fzn_pyct.table.relation import Relation
+from cython.cimports.fzn_pyct.table.tracker import RowTracker, Slot
+from cython.cimports.libc.string import memset
+
+
+@cclass
+class CompactTable(RowTracker):
+    """The variables match a row. Domain consistent, idempotent."""
+
+    def __init__(
+        self, engine: Any, variables: list, relation: Relation, guard: Any, tuning: Any
+    ) -> None:
+        self.attach_rows(engine, variables, relation, guard, tuning, True)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def enforce(self) -> i32:
+        return self.filter() if self.update() else FAILED
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def filter(self) -> i32:
+        live = address(self.live)
+        if live.count == self.filtered_at:
+            return FILTERED
+        # Only the last change took supports away, and all the rows it killed are on record.
+        recent: bint = self.filtered_at != 0
+        recorded: bint = recent and live.dead_count < live.dead_room
+        write(self.store, address(self.filtered_at), live.count)
+        open_count: i64 = 0
+        for j in range(self.arity):
+            slot = self.slots + j
+            x = slot.x
+            if fixed(x):
+                continue
+            wild = slot.column.has_wildcards
+            if (recent and j == self.only_changed) or (
+                wild and has_support(self, slot, slot.column.span + 1)
+            ):
+                pass
+            elif self.plain:
+                keep_supported(self, slot)
+            elif recorded and not wild and 4 * live.dead_count < min(live.count + 2, 4 * x.size):
+                recheck_dead(self, slot)
+            elif live.count <= 2 * x.size:
+                rebuild(self, slot)
+            else:
+                keep_supported(self, slot)
+            if x.min >> 6 == x.max >> 6 and not fixed(x):
+                # The values just removed have no rows, so the next delta can leave them out.
+                seen = slot.seen + ((x.min >> 6) - slot.first_word)
+                write(self.store, seen, seen[0] & small_domain(x))
+            open_count += not fixed(x)
+        return FILTERED if open_count > 1 else ENTAILED
+
+
+@cfunc
+@inline
+@nogil
+@exceptval(check=False)
+def has_support(table: CompactTable, slot: pointer[Slot], code: i64) -> bint:
+    live = address(table.live)
+    residue: i64 = slot.residues[code]
+    if slot.column.supports != NULL:
+        line = slot.column.supports + code * table.stride
+        if live.words[residue] & line[residue]:
+            return True
+        residue = meeting_word(live, line)
+        if residue >= 0:
+            slot.residues[code] = residue
+        return residue >= 0
+    if live.count <= slot.list_length:
+        rows = table.live_rows()
+        for i in range(live.count):
+            if slot.cells[rows[i] * table.arity] == code:
+                return True
+        return False
+    rows = slot.column.rows + slot.column.starts[code]
+    length = slot.column.starts[code + 1] - slot.column.starts[code]
+    for _ in range(length):
+        if is_live(live, rows[residue]):
+            slot.residues[code] = residue
+            return True
+        residue = residue + 1 if residue + 1 < length else 0
+    return False
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def keep_supported(table: CompactTable, slot: pointer[Slot]) -> void:
+    x = slot.x
+    first = x.min >> 6
+    last = x.max >> 6
+    lost: bint = False
+    for w in range(first, last + 1):
+        bits: u64 = word_of(x, w)
+        kept: u64 = bits
+        while bits:
+            if not has_support(table, slot, w * 64 + lowest_bit(bits) - slot.column.low):
+                kept ^= bits & -bits
+                lost = True
+            bits &= bits - 1
+        table.value_mask[w - first] = kept
+    if lost:
+        keep_words(x, table.value_mask, first, last)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def recheck_dead(table: CompactTable, slot: pointer[Slot]) -> void:
+    """Only a value of a row that just died can have lost its support."""
+    for i in range(table.live.dead_count):
+        code = slot.cells[table.live.dead[i] * table.arity]
+        if not has_support(table, slot, code):
+            remove(slot.x, slot.column.low + code)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def rebuild(table: CompactTable, slot: pointer[Slot]) -> void:
+    """The domain is what the live rows hold."""
+    x = slot.x
+    rows = table.live_rows()
+    low = slot.column.low
+    if table.live.count == 1:
+        assign(x, low + slot.cells[rows[0] * table.arity])
+        return
+    first = x.min >> 6
+    last = x.max >> 6
+    if first == last:
+        kept: u64 = 0
+        for i in range(table.live.count):
+            kept |= bit_of(low + slot.cells[rows[i] * table.arity])
+        keep_word(x, first, kept)
+        return
+    memset(table.value_mask, 0, (last - first + 1) * 8)
+    for i in range(table.live.count):
+        value = low + slot.cells[rows[i] * table.arity]
+        table.value_mask[(value >> 6) - first] |= bit_of(value)
+    keep_words(x, table.value_mask, first, last)

@@ -1,0 +1,117 @@
+"""A table's rows as small codes, indexed by value. Built once, then only read, by any thread."""
+
+from typing import Any
+
+import numpy as np
+from cython import (
+    NULL,
+    bint,
+    cast,
+    cclass,
+    cfunc,
+    exceptval,
+    final,
+    nogil,
+    p_void,
+    pointer,
+    sizeof,
+    void,
+)
+from cython.cimports.fzn_pyct.engine.memory import data_of
+from cython.cimports.fzn_pyct.engine.words import LIMIT, bit_of, i32, i64, u64
+from cython.cimports.fzn_pyct.table.relation import Column
+
+MOST_GAPS = 4  # a column is renumbered when under one value in this many of its range is used
+WIDEST_BITSET_COLUMN = 128  # a bit for each row and code is then four times a list of rows
+SHORT_STRIDE = 8
+
+
+@final
+@cclass
+class Relation:
+    def __init__(self, rows: Any, wildcard: Any = None, all_bitsets: bint = False) -> None:
+        """`rows` is a matrix of int64 with no side of length zero; `wildcard` matches any value."""
+        self.row_count, self.arity = rows.shape
+        self.words = (self.row_count + 63) // 64
+        self.stride = (self.words + 3) & ~3
+        self.buffers = []
+        self.columns = cast(pointer[Column], self.zeros(self.arity * sizeof(Column)))
+        self.codes = np.empty(rows.shape, np.int32)
+        self.cells = cast(pointer[i32], data_of(self.codes))
+        self.find_codes(rows, wildcard)
+        self.index_rows(all_bitsets)
+
+    def code_range(self, column: i64) -> tuple[int, int]:
+        """The least and greatest low + code that stands for a value."""
+        return self.columns[column].low, self.columns[column].low + self.columns[column].span - 1
+
+    def column_has_wildcards(self, column: i64) -> bool:
+        return self.columns[column].has_wildcards
+
+    @cfunc
+    def zeros(self, size: i64) -> p_void:
+        """Aligned to a cache line."""
+        self.buffers.append(np.zeros(size + 64, np.uint8))
+        return cast(p_void, (cast(u64, data_of(self.buffers[-1])) + 63) & ~cast(u64, 63))
+
+    @cfunc
+    def find_codes(self, rows: Any, wildcard: Any) -> Any:
+        self.values = [None] * self.arity
+        for j in range(self.arity):
+            column = self.columns + j
+            cells = np.ascontiguousarray(rows[:, j])
+            given = slice(None) if wildcard is None else cells != wildcard
+            cells = cells[given]
+            low, high = (int(cells.min()), int(cells.max())) if len(cells) else (0, 0)
+            if is_compact(cells, low, high):
+                column.low = low
+                column.span = high - low + 1
+                codes = cells - low
+            else:
+                self.values[j], codes = np.unique(cells, return_inverse=True)
+                column.span = len(self.values[j])
+            column.has_wildcards = len(cells) < self.row_count
+            if column.has_wildcards:
+                self.has_wildcards = True
+                self.codes[:, j] = column.span + 1
+            self.codes[given, j] = codes
+
+    @cfunc
+    def index_rows(self, all_bitsets: bint) -> Any:
+        for j in range(self.arity):
+            column = self.columns + j
+            if all_bitsets or column.span <= WIDEST_BITSET_COLUMN or self.stride <= SHORT_STRIDE:
+                column.supports = cast(
+                    pointer[u64], self.zeros((column.span + 2) * self.stride * 8)
+                )
+            else:
+                column.starts = cast(pointer[i32], self.zeros((column.span + 3) * 4))
+                column.rows = cast(pointer[i32], self.zeros(self.row_count * 4))
+            with nogil:
+                fill_column(column, self.cells + j, self.arity, self.row_count, self.stride)
+
+
+def is_compact(cells: Any, low: int, high: int) -> bool:
+    span = high - low + 1
+    if high > LIMIT - 2 or span > max(64, MOST_GAPS * len(cells)):
+        return False
+    return span <= 64 or bool(span <= MOST_GAPS * np.count_nonzero(np.bincount(cells - low)))
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def fill_column(
+    column: pointer[Column], cells: pointer[i32], step: i64, row_count: i64, stride: i64
+) -> void:
+    if column.supports != NULL:
+        for row in range(row_count):
+            column.supports[cells[row * step] * stride + (row >> 6)] |= bit_of(row)
+        return
+    for row in range(row_count):
+        column.starts[cells[row * step]] += 1
+    for code in range(1, column.span + 3):
+        column.starts[code] += column.starts[code - 1]
+    for row in range(row_count - 1, -1, -1):
+        column.starts[cells[row * step]] -= 1
+        column.rows[column.starts[cells[row * step]]] = row

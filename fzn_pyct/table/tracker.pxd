@@ -1,0 +1,33 @@
+from fzn_pyct.engine.state cimport Var
+from fzn_pyct.engine.words cimport i32, i64, u64
+from fzn_pyct.propagators.condition cimport Condition
+from fzn_pyct.table.live_rows cimport LiveRows
+from fzn_pyct.table.relation cimport Column, Relation
+
+cdef struct Slot:  # one column of one constraint
+    Var x
+    Column column
+    i32* cells  # the code in row r is cells[r * arity]
+    i64 first_word
+    u64* seen  # from first_word on: no live row has a value outside this
+    i32* residues  # by code: the word, or the place in its row list, that supported it last
+    i64 list_length  # rows for each code, on average
+
+cdef class RowTracker(Condition):
+    cdef Relation relation
+    cdef i64 stride
+    cdef bint plain
+    cdef bint avx2
+    cdef Slot* slots
+    cdef LiveRows live
+    cdef u64* row_mask
+    cdef u64* value_mask
+    cdef u64** lines
+    cdef i32* rows
+    cdef bint rows_listed
+    cdef i64 only_changed
+
+    cdef attach_rows(self, engine, list variables, Relation relation, guard, tuning, bint idempotent)
+    cdef void begin_run(self) noexcept nogil
+    cdef bint update(self) noexcept nogil
+    cdef i32* live_rows(self) noexcept nogil

@@ -1,0 +1,253 @@
+"""The first half of Compact-Table: keep the live rows in step with the domains.
+
+Demeulenaere et al., "Compact-Table: efficiently filtering table constraints with reversible sparse
+bit-sets", 2016; wildcards as in Verhaeghe, Lecoutre and Schaus, "Extending Compact-Table to
+negative and short tables", 2017.
+"""
+
+from typing import Any
+
+from cython import (
+    NULL,
+    address,
+    bint,
+    cast,
+    cclass,
+    cfunc,
+    declare,
+    exceptval,
+    inline,
+    nogil,
+    pointer,
+    sizeof,
+    void,
+)
+from cython.cimports.fzn_pyct.engine.domain import use_bits
+from cython.cimports.fzn_pyct.engine.memory import grow, save, write
+from cython.cimports.fzn_pyct.engine.queries import contains, fixed
+from cython.cimports.fzn_pyct.engine.queue import take_note
+from cython.cimports.fzn_pyct.engine.ranges import word_of
+from cython.cimports.fzn_pyct.engine.state import HEAVY, ON_CHANGE, SavedCell
+from cython.cimports.fzn_pyct.engine.words import (
+    ALL,
+    bit_of,
+    bits_between,
+    has_avx2,
+    i32,
+    i64,
+    lowest_bit,
+    popcount,
+    u64,
+    unite_lines,
+)
+from cython.cimports.fzn_pyct.propagators.condition import Condition
+from cython.cimports.fzn_pyct.table.live_rows import is_live, kill_row, list_rows, retain
+from cython.cimports.fzn_pyct.table.relation import Column, Relation
+from cython.cimports.fzn_pyct.table.tracker import Slot
+from cython.cimports.libc.string import memcpy
+
+ROW_COST = declare(i64, 4)  # of testing one row's cell, in word operations
+LANES = declare(i64, 4)  # a pass over all words in vectors pays when one in this many is live
+
+
+@cclass
+class RowTracker(Condition):
+    """The variables are distinct, and their values are codes of the relation's columns."""
+
+    @cfunc
+    def attach_rows(
+        self,
+        engine: Any,
+        variables: list,
+        relation: Relation,
+        guard: Any,
+        tuning: Any,
+        idempotent: bint,
+    ) -> Any:
+        self.attach_guarded(engine, variables, guard, HEAVY, idempotent)
+        self.relation = relation
+        self.stride = relation.stride
+        self.plain = tuning.plain
+        self.avx2 = tuning.vectors and has_avx2()
+        self.slots = cast(pointer[Slot], self.allocate(self.arity, sizeof(Slot)))
+        widest: i64 = 0
+        for j in range(self.arity):
+            slot = self.slots + j
+            slot.x = self.scope[j]
+            slot.column = relation.columns[j]
+            slot.cells = relation.cells + j
+            low = slot.column.low
+            span = slot.column.span
+            widest = max(widest, span)
+            slot.first_word = low >> 6
+            slot.seen = cast(pointer[u64], self.allocate(span // 64 + 2, 8))
+            for k in range(span // 64 + 2):
+                slot.seen[k] = bits_between(slot.first_word + k, low, low + span - 1)
+            slot.residues = cast(pointer[i32], self.allocate(span + 2, 4))
+            slot.list_length = relation.row_count // span + 1
+            if not use_bits(slot.x):
+                raise MemoryError
+        self.row_mask = cast(pointer[u64], self.allocate(self.stride, 8))
+        self.value_mask = cast(pointer[u64], self.allocate(widest // 64 + 3, 8))
+        self.lines = cast(pointer[pointer[u64]], self.allocate(widest + 2, 8))
+        self.rows = cast(pointer[i32], self.allocate(relation.row_count, 4))
+
+        live = address(self.live)
+        live.store = self.store
+        live.count = relation.row_count
+        live.limit = relation.words
+        live.words = cast(pointer[u64], self.allocate(self.stride, 8))
+        live.index = cast(pointer[i32], self.allocate(live.limit, 4))
+        for w in range(live.limit):
+            live.words[w] = bits_between(w, 0, live.count - 1)
+            live.index[w] = w
+        # Following the dead rows pays only where there are more values than that.
+        live.dead_room = 0 if self.plain or widest <= 64 else widest
+        live.dead = cast(pointer[i32], self.allocate(live.dead_room, 4))
+        while self.store.cells.room < live.limit:
+            if not grow(self.store, address(self.store.cells), sizeof(SavedCell)):
+                raise MemoryError
+        self.watch_noting(0, self.arity, ON_CHANGE)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def begin_run(self) -> void:
+        save(self.store, address(self.live.count))
+        self.live.dead_count = 0
+        self.rows_listed = False
+        self.only_changed = self.task.notes[0] if self.task.note_count == 1 else -1
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def update(self) -> bint:
+        """Drop the rows that the changed variables rule out. False if none is left."""
+        self.begin_run()
+        while self.task.note_count and self.live.count:
+            update_slot(self, self.slots + take_note(address(self.task)))
+        self.rows_listed = False
+        return self.live.count != 0
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def live_rows(self) -> pointer[i32]:
+        if not self.rows_listed:
+            list_rows(address(self.live), self.rows)
+            self.rows_listed = True
+        return self.rows
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def update_slot(table: RowTracker, slot: pointer[Slot]) -> void:
+    """Work through the least of: the values lost, the values left, the rows left."""
+    x = slot.x
+    live = address(table.live)
+    last_word = (slot.column.low + slot.column.span - 1) >> 6
+    lost: i64 = 0
+    if not fixed(x):
+        for k in range(last_word - slot.first_word + 1):
+            table.value_mask[k] = slot.seen[k] & ~word_of(x, slot.first_word + k)
+            lost += popcount(table.value_mask[k])
+            write(table.store, slot.seen + k, slot.seen[k] ^ table.value_mask[k])
+        if lost == 0:
+            return
+    by_loss: bint = 0 < lost < x.size
+    first = slot.first_word if by_loss else x.min >> 6
+    if not by_loss:
+        last_word = x.max >> 6
+        for w in range(first, last_word + 1):
+            table.value_mask[w - first] = word_of(x, w)
+    for_each_value = live.limit if slot.column.supports != NULL else slot.list_length
+    if not table.plain and live.count * ROW_COST < (lost if by_loss else x.size) * for_each_value:
+        test_rows(table, slot)
+    elif slot.column.supports != NULL:
+        apply_supports(table, slot, first, last_word, by_loss)
+    else:
+        apply_lists(table, slot, first, last_word, by_loss)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def test_rows(table: RowTracker, slot: pointer[Slot]) -> void:
+    live = address(table.live)
+    list_rows(live, table.rows)
+    for i in range(live.count):
+        code = slot.cells[table.rows[i] * table.arity]
+        if code <= slot.column.span and not contains(slot.x, slot.column.low + code):
+            kill_row(live, table.rows[i])
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def apply_supports(
+    table: RowTracker, slot: pointer[Slot], first: i64, last: i64, by_loss: bint
+) -> void:
+    """Remove the rows of the values in value_mask if `by_loss`, else keep only those."""
+    live = address(table.live)
+    column = address(slot.column)
+    mask = table.row_mask
+    lines = table.lines
+    count: i64 = 0
+    for w in range(first, last + 1):
+        bits: u64 = table.value_mask[w - first]
+        while bits:
+            lines[count] = column.supports + (w * 64 + lowest_bit(bits) - column.low) * table.stride
+            count += 1
+            bits &= bits - 1
+    if column.has_wildcards and not by_loss:
+        lines[count] = column.supports + (column.span + 1) * table.stride
+        count += 1
+    if count == 1:
+        mask = lines[0]
+    elif live.limit * LANES >= table.stride:
+        memcpy(mask, lines[count - 1], table.stride * 8)
+        for w in range(first, last + 1):
+            matrix = column.supports + (w * 64 - column.low) * table.stride
+            unite_lines(table.avx2, mask, matrix, table.stride, table.value_mask[w - first])
+    else:
+        for i in range(live.limit):
+            mask[live.index[i]] = lines[0][live.index[i]] | lines[1][live.index[i]]
+        for k in range(2, count):
+            for i in range(live.limit):
+                mask[live.index[i]] |= lines[k][live.index[i]]
+    retain(live, mask, ALL if by_loss else 0)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def apply_lists(
+    table: RowTracker, slot: pointer[Slot], first: i64, last: i64, by_loss: bint
+) -> void:
+    """As apply_supports, for a column that has row lists."""
+    live = address(table.live)
+    column = address(slot.column)
+    for i in range(0 if by_loss else live.limit):
+        table.row_mask[live.index[i]] = 0
+    for w in range(first, last + 1):
+        bits: u64 = table.value_mask[w - first]
+        while bits:
+            visit_list(table, column, w * 64 + lowest_bit(bits) - column.low, by_loss)
+            bits &= bits - 1
+    if not by_loss:
+        visit_list(table, column, column.span + 1, False)
+        retain(live, table.row_mask, 0)
+
+
+@cfunc
+@inline
+@nogil
+@exceptval(check=False)
+def visit_list(table: RowTracker, column: pointer[Column], code: i64, kill: bint) -> void:
+    for place in range(column.starts[code], column.starts[code + 1]):
+        row = column.rows[place]
+        if not kill:
+            table.row_mask[row >> 6] |= bit_of(row)
+        elif is_live(address(table.live), row):
+            kill_row(address(table.live), row)
