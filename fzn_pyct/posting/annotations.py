@@ -1,0 +1,181 @@
+"""From the solve item to a search Plan."""
+
+import itertools
+import operator
+from collections import Counter
+from collections.abc import Callable, Iterable
+from functools import cached_property, partial
+from typing import Any
+
+from fzn_pyct.engine.variable import IntVar
+from fzn_pyct.errors import InputError
+from fzn_pyct.limits import LARGEST_VALUE
+from fzn_pyct.model import (
+    BOOL,
+    MAXIMIZE,
+    SATISFY,
+    Annotation,
+    IntSet,
+    Model,
+    Variable,
+    describe,
+    is_array,
+    kind_of,
+    members_of,
+)
+from fzn_pyct.posting.arguments import CONVERTERS
+from fzn_pyct.posting.poster import Poster
+from fzn_pyct.posting.variables import engine_variables
+from fzn_pyct.search.choices import Choice, Selection  # type: ignore[attr-defined]
+from fzn_pyct.search.cutoffs import (
+    constant_cutoffs,
+    geometric_cutoffs,
+    linear_cutoffs,
+    luby_cutoffs,
+)
+from fzn_pyct.search.plan import Phase, Plan
+
+_OWN = {"LAST_CONFLICT", "HINTED", "LOW", "HIGH", "HINT"}  # only the solver itself asks for these
+SELECTIONS = {s.name.lower(): s for s in Selection if s.name not in _OWN}
+CHOICES = {c.name.lower(): c for c in Choice if c.name not in _OWN}
+CHOICES["indomain"] = Choice.INDOMAIN_MIN
+_SET_SELECTIONS = "input_order first_fail anti_first_fail smallest largest".split()  # noqa: SIM905
+_SET_CHOICES = ["indomain_min", "indomain_max", "outdomain_min", "outdomain_max", "indomain"]
+_HINTS = {"mzn_path", "ctx_root", "ctx_pos", "ctx_neg", "ctx_mix", "empty_annotation"}
+
+
+class PlanReader:
+    """Each method in ANNOTATIONS takes that annotation's arguments; TypeError means a bad one."""
+
+    def __init__(self, post: Poster, model: Model, warn: Callable[[str], None]) -> None:
+        self._post = post
+        self._model = model
+        self._warn = warn
+        self._phases: list[Phase] = []
+        self._warm_starts: list[Phase] = []
+        self._settings: dict[str, Any] = {}
+
+    def plan(self) -> Plan:
+        post, model, goal = self._post, self._model, self._model.goal
+        self.seq_search(list(goal.annotations))
+        if goal.method != SATISFY:
+            self._settings["objective"] = self._variables([goal.objective])[0]
+            self._settings["sense"] = -1 if goal.method == MAXIMIZE else 1
+        return Plan(
+            annotated=self._phases,
+            warm_starts=self._warm_starts,
+            shown=engine_variables(post, model.shown_variables()),
+            declared=engine_variables(post, [v for v in model.variables if not v.introduced]),
+            everything=post.everything,
+            **self._settings,
+        )
+
+    def seq_search(self, annotations: Any) -> None:
+        if type(annotations) is not list or any(type(a) is not Annotation for a in annotations):
+            raise TypeError
+        for name, arguments in annotations:
+            if name in ANNOTATIONS:
+                try:
+                    getattr(self, name)(*arguments)
+                except TypeError:
+                    given = ", ".join(map(describe, arguments))
+                    raise InputError(f"{name} cannot take ({given})") from None
+            elif name not in _HINTS:
+                self._warn(f"ignoring the unknown search annotation '{name}'")
+
+    warm_start_array = seq_search
+
+    def int_search(self, variables: Any, select: Any, choose: Any, _explore: Any = None) -> None:
+        x = self._variables(variables)
+        selection = SELECTIONS[self._named(select, SELECTIONS, "input_order")]
+        degrees = []
+        if selection in (Selection.OCCURRENCE, Selection.MOST_CONSTRAINED):
+            degrees = [self._degrees[variable] for variable in x]
+        choice = CHOICES[self._named(choose, CHOICES, "indomain_min")]
+        self._phases.append(Phase(x, selection, choice, degrees))
+
+    bool_search = int_search
+
+    def set_search(self, variables: Any, select: Any, choose: Any, _explore: Any = None) -> None:
+        sets = CONVERTERS["var set[]"](self._post, variables)
+        self._phases.append(
+            Phase(
+                [x for s in sets for x in s.members.values()],
+                SELECTIONS[self._named(select, _SET_SELECTIONS, "input_order")],
+                CHOICES[self._named(choose, _SET_CHOICES, "indomain_min")],
+                keys=[element for s in sets for element in s.members],
+                groups=list(itertools.accumulate(len(s.members) for s in sets)),
+            )
+        )
+
+    def warm_start(self, variables: Any, values: Any) -> None:
+        if not (is_array(variables) and is_array(values)):
+            raise TypeError
+        hints: list[tuple[IntVar, int]] = []
+        for variable, value in zip(members_of(variables), members_of(values), strict=False):
+            if type(value) is IntSet:
+                members = CONVERTERS["var set"](self._post, variable).members
+                hints += [(x, value.has(element)) for element, x in members.items()]
+            elif isinstance(value, int):
+                hints.append((self._variables([variable])[0], value))
+            else:
+                raise TypeError
+        x, keys = [hint[0] for hint in hints], [hint[1] for hint in hints]
+        self._warm_starts.append(Phase(x, Selection.HINTED, Choice.HINT, keys))
+
+    def relax_and_reconstruct(self, variables: Any, percentage: Any, start: Any = None) -> None:
+        self._settings["relaxed"] = self._variables(variables)
+        self._settings["kept_share"] = min(max(operator.index(percentage), 0), 100) / 100
+        if start is not None:
+            self.warm_start(variables, start)
+
+    def restart_none(self) -> None:
+        self._settings["cutoffs"] = partial(constant_cutoffs, LARGEST_VALUE)
+
+    def restart_constant(self, scale: Any) -> None:
+        self._settings["cutoffs"] = partial(constant_cutoffs, _scale(scale))
+
+    def restart_linear(self, scale: Any) -> None:
+        self._settings["cutoffs"] = partial(linear_cutoffs, _scale(scale))
+
+    def restart_luby(self, scale: Any) -> None:
+        self._settings["cutoffs"] = partial(luby_cutoffs, _scale(scale))
+
+    def restart_geometric(self, base: Any, scale: Any) -> None:
+        if type(base) not in (int, float):
+            raise TypeError
+        self._settings["cutoffs"] = partial(geometric_cutoffs, max(base, 1), _scale(scale))
+
+    def _variables(self, array: Any) -> list[IntVar]:
+        """Integers and Booleans alike."""
+        if not is_array(array):
+            raise TypeError
+        return [
+            CONVERTERS["var bool" if kind_of(member) == BOOL else "var int"](self._post, member)
+            for member in members_of(array)
+        ]
+
+    def _named(self, annotation: Any, known: Iterable[str], fallback: str) -> str:
+        if type(annotation) is not Annotation:
+            raise TypeError
+        if annotation.name in known:
+            return annotation.name
+        self._warn(f"using {fallback} for the unknown search choice '{annotation.name}'")
+        return fallback
+
+    @cached_property
+    def _degrees(self) -> Counter[IntVar]:
+        """In how many of the model's constraints each variable stands."""
+        degrees: Counter[IntVar] = Counter()
+        for item in self._model.constraints:
+            members = [m for a in item.arguments for m in (a if type(a) is list else [a])]
+            variables = [m for m in members if type(m) is Variable]
+            degrees.update(set(engine_variables(self._post, variables)))
+        return degrees
+
+
+def _scale(failures: Any) -> int:
+    return max(operator.index(failures), 1)
+
+
+ANNOTATIONS = sorted(name for name in vars(PlanReader) if name[0] != "_" and name != "plan")

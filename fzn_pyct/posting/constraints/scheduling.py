@@ -1,0 +1,66 @@
+"""Tasks on resources, and boxes in the plane."""
+
+from fzn_pyct.engine.variable import IntVar
+from fzn_pyct.limits import LARGEST_VALUE
+from fzn_pyct.posting.arguments import same_length
+from fzn_pyct.posting.poster import Poster
+from fzn_pyct.posting.registry import PARTIAL, constraint
+from fzn_pyct.propagators.cumulative import EdgeFinder, TimeTable
+from fzn_pyct.propagators.disjunctive import Disjunctive
+from fzn_pyct.propagators.no_overlap import NoOverlap
+
+LONGEST_HORIZON = 2**60
+TASKS = "var int[], var int[]"
+
+
+@constraint("pyct_disjunctive_strict", TASKS, PARTIAL)
+def disjunctive_strict(post: Poster, starts: list[IntVar], durations: list[IntVar]) -> None:
+    """Even a task of no duration may not lie inside another."""
+    disjunctive(post, starts, durations)
+    if len(starts) > 1 and any(duration.min == 0 for duration in durations):
+        NoOverlap(post.engine, list(zip(starts, durations, strict=True)))
+
+
+@constraint("pyct_disjunctive", TASKS, PARTIAL)
+def disjunctive(post: Poster, starts: list[IntVar], durations: list[IntVar]) -> None:
+    same_length(starts, durations)
+    for duration in durations:
+        duration.restrict(0, LARGEST_VALUE)
+    if len(starts) < 2:
+        return
+    horizon = max(max(-x.min, x.max) for x in starts) + sum(d.max for d in durations)
+    if horizon < LONGEST_HORIZON:
+        Disjunctive(post.engine, starts, durations)
+    else:
+        TimeTable(post.engine, [*starts, *durations, *[post.true] * (len(starts) + 1)])
+
+
+@constraint("pyct_cumulative", f"{TASKS}, var int[], var int", PARTIAL)
+def cumulative(
+    post: Poster,
+    starts: list[IntVar],
+    durations: list[IntVar],
+    demands: list[IntVar],
+    capacity: IntVar,
+) -> None:
+    same_length(starts, durations, demands)
+    for x in [*durations, *demands, capacity] if starts else ():
+        x.restrict(0, LARGEST_VALUE)
+    tasks = [t for t in zip(starts, durations, demands, strict=True) if t[1].max and t[2].max]
+    if not tasks or post.engine.failed:
+        return
+    variables = [task[part] for part in range(3) for task in tasks] + [capacity]
+    TimeTable(post.engine, variables)
+    large = [task for task in tasks if 2 * task[2].min > capacity.max]
+    disjunctive(post, [task[0] for task in large], [task[1] for task in large])
+    if len(large) < len(tasks):
+        EdgeFinder(post.engine, variables)
+
+
+@constraint("pyct_diffn", f"{TASKS}, {TASKS}", PARTIAL)
+def diffn(
+    post: Poster, x: list[IntVar], y: list[IntVar], widths: list[IntVar], heights: list[IntVar]
+) -> None:
+    same_length(x, y, widths, heights)
+    if len(x) > 1:
+        NoOverlap(post.engine, list(zip(x, widths, y, heights, strict=True)))

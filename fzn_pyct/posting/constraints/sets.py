@@ -1,0 +1,149 @@
+"""Set constraints, element by element over each set's Booleans."""
+
+import itertools
+from collections.abc import Callable
+
+import numpy as np
+
+from fzn_pyct.engine.variable import IntVar
+from fzn_pyct.model import IntSet
+from fzn_pyct.posting.constraints.element import variable_element
+from fzn_pyct.posting.constraints.logic import (
+    all_of,
+    both,
+    equivalent,
+    greater,
+    implies,
+    one_or_both,
+    opposite,
+)
+from fzn_pyct.posting.poster import Poster, SetVar
+from fzn_pyct.posting.registry import DOMAIN, PARTIAL, constraint, relation
+from fzn_pyct.posting.sums import post_total
+from fzn_pyct.propagators.guard import Guard, negation
+from fzn_pyct.table.renumbering import Renumbering
+
+TWO_SETS = "var set, var set"
+THREE_SETS = "var set, var set, var set"
+
+
+def _aligned(post: Poster, *sets: SetVar) -> list[list[IntVar]]:
+    """For each element of any universe, in order, its Boolean in each set."""
+    elements = sorted({element for s in sets for element in s.members})
+    return [[s.members.get(element, post.false) for s in sets] for element in elements]
+
+
+def _for_all(
+    post: Poster, relate: Callable[..., None], pairs: list[list[IntVar]], guard: Guard
+) -> None:
+    if not guard.backward:
+        for a, b in pairs:
+            relate(post, a, b, guard)
+        return
+    parts = [post.reified() for _ in pairs]
+    for (a, b), part in zip(pairs, parts, strict=True):
+        relate(post, a, b, part)
+    all_of(post, [part.variable for part in parts], guard)
+
+
+@relation("set_in", "var int, any set", DOMAIN)
+def member(post: Poster, x: IntVar, s: SetVar | IntSet, guard: Guard) -> None:
+    if isinstance(s, IntSet):
+        post.within(x, s, guard)
+    elif x.fixed or not s.members:
+        post.literal(guard, (s.members.get(x.min, post.false), 1))
+    else:
+        # The place of x in the universe, or one past its end.
+        place = post.new(1, len(s.members) + 1)
+        Renumbering(post.engine, x, place, 1, np.array(list(s.members), np.int64))
+        inside = post.new()
+        post.literal(guard, (inside, 1))
+        variable_element(post, place, [*s.members.values(), post.false], inside)
+
+
+@constraint("set_card", "var set, var int", DOMAIN)
+def size(post: Poster, s: SetVar, count: IntVar) -> None:
+    post_total(post, list(s.members.values()), count)
+
+
+@relation("set_subset", TWO_SETS, PARTIAL)
+def subset(post: Poster, a: SetVar, b: SetVar, guard: Guard) -> None:
+    pairs = [[x, b.members.get(e, post.false)] for e, x in a.members.items()]
+    if all(x.fixed or y.fixed for x, y in pairs):  # then each part is a literal already
+        unmet = [(y, 0) if x.fixed else (x, 1) for x, y in pairs if x.max > y.min]
+        post.either(guard, [[negation(literal)] for literal in unmet], [unmet])
+    else:
+        _for_all(post, implies, pairs, guard)
+
+
+@relation("set_superset", TWO_SETS, PARTIAL)
+def superset(post: Poster, a: SetVar, b: SetVar, guard: Guard) -> None:
+    subset(post, b, a, guard)
+
+
+@relation("set_eq", TWO_SETS, PARTIAL)
+def equal_sets(post: Poster, a: SetVar, b: SetVar, guard: Guard) -> None:
+    _for_all(post, equivalent, _aligned(post, a, b), guard)
+
+
+@relation("set_ne", TWO_SETS, PARTIAL)
+def unequal_sets(post: Poster, a: SetVar, b: SetVar, guard: Guard) -> None:
+    equal_sets(post, a, b, guard.negated())
+
+
+@relation("set_le", TWO_SETS, PARTIAL)
+def not_after(post: Poster, a: SetVar, b: SetVar, guard: Guard) -> None:
+    """Sets are ordered as their sorted lists are: at the first element that only one of them has,
+    that set comes first, unless the other has ended."""
+    ordered, a_goes_on, b_goes_on = post.true, post.false, post.false
+    for in_a, in_b in reversed(_aligned(post, a, b)):
+        before = [post.new() for _ in range(3)]
+        post.tables.post(
+            [in_a, in_b, ordered, a_goes_on, b_goes_on, *before], _ORDER_STEP, post.always
+        )
+        ordered, a_goes_on, b_goes_on = before
+    post.literal(guard, (ordered, 1))
+
+
+_ORDER_STEP = np.array(
+    [
+        [
+            a,
+            b,
+            rest,
+            more_a,
+            more_b,
+            rest if a == b else more_b if a else 1 - more_a,
+            a | more_a,
+            b | more_b,
+        ]
+        for a, b, rest, more_a, more_b in itertools.product((0, 1), repeat=5)
+    ],
+    np.int64,
+).ravel()
+
+
+@relation("set_lt", TWO_SETS, PARTIAL)
+def before(post: Poster, a: SetVar, b: SetVar, guard: Guard) -> None:
+    not_after(post, b, a, guard.negated())
+
+
+def _register(name: str, gate: Callable[[Poster, IntVar, IntVar, Guard], None]) -> None:
+    @constraint(name, THREE_SETS, DOMAIN)
+    def combine(post: Poster, a: SetVar, b: SetVar, result: SetVar) -> None:
+        for in_a, in_b, in_result in _aligned(post, a, b, result):
+            gate(post, in_a, in_b, Guard(in_result, 1, True, True))
+
+
+_register("set_union", one_or_both)
+_register("set_intersect", both)
+_register("set_diff", greater)
+_register("set_symdiff", opposite)
+
+
+@constraint("array_var_set_element", "var int, var set[], var set", PARTIAL)
+@constraint("array_set_element", "var int, var set[], var set", PARTIAL)
+def set_element(post: Poster, index: IntVar, array: list[SetVar], result: SetVar) -> None:
+    index.restrict(1, len(array))
+    for in_result, *in_each in _aligned(post, result, *array):
+        variable_element(post, index, in_each, in_result)

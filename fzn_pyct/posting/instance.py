@@ -1,0 +1,45 @@
+"""A Model, posted on an engine of its own."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import fzn_pyct.posting.constraints  # noqa: F401  (fills the registry)
+from fzn_pyct.engine.engine import Engine
+from fzn_pyct.errors import InputError
+from fzn_pyct.model import Model
+from fzn_pyct.posting.annotations import PlanReader
+from fzn_pyct.posting.poster import Poster
+from fzn_pyct.posting.registry import post_constraint
+from fzn_pyct.posting.table_builder import SharedTables, TableBuilder
+from fzn_pyct.posting.variables import create_variables
+from fzn_pyct.search.plan import Plan
+
+
+class Instance(NamedTuple):
+    engine: Engine
+    plan: Plan
+
+
+def post_model(
+    model: Model,
+    shared: SharedTables,
+    signals: Any = None,
+    checkpoint: Callable[[], None] = lambda: None,
+) -> Instance:
+    """The same model always gives the same variable numbers, so paths can pass between engines."""
+    post = Poster(Engine(signals))
+    post.tables = TableBuilder(post, shared)
+    try:
+        create_variables(post, model, checkpoint)
+        for item in model.constraints:
+            checkpoint()
+            post_constraint(post, item)
+        plan = PlanReader(post, model, shared.warn).plan()
+        post.finish()
+    except InputError as error:
+        error.source = model.source
+        error.line = error.line or model.goal.line
+        raise
+    finally:
+        del post.tables  # a cycle would keep the engine's memory until the next collection
+    return Instance(post.engine, plan)

@@ -1,0 +1,143 @@
+"""The engine being filled, and the small building blocks that every constraint is posted with."""
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from fzn_pyct.engine.engine import Engine
+from fzn_pyct.engine.variable import IntVar
+from fzn_pyct.errors import InputError
+from fzn_pyct.limits import LARGEST_VALUE
+from fzn_pyct.model import IntSet
+from fzn_pyct.propagators.clauses import Clauses
+from fzn_pyct.propagators.comparison import Equal, Within
+from fzn_pyct.propagators.guard import Guard, Literal, negation
+from fzn_pyct.propagators.value_literals import ValueLiterals
+
+if TYPE_CHECKING:
+    from fzn_pyct.posting.table_builder import TableBuilder
+
+
+class SetVar(NamedTuple):
+    """A set is a Boolean for each element of its universe."""
+
+    members: dict[int, IntVar]  # by rising element
+
+
+class Poster:
+    tables: "TableBuilder"
+
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+        self.variables: list[Any] = []  # an IntVar or SetVar for each variable of the Model
+        self.everything: list[IntVar] = []
+        self.annotations: Sequence[str] = ()  # of the constraint being posted
+        self._constants: dict[int, IntVar] = {}
+        self._clauses: list[list[Literal]] = []
+        self._value_literals: dict[IntVar, dict[int, Literal]] = {}
+        self._value_booleans: set[IntVar] = set()
+        self.true = self.constant(1)
+        self.false = self.constant(0)
+        self.always = Guard(self.true, 1, True, False)
+
+    def new(self, low: int = 0, high: int = 1) -> IntVar:
+        x: IntVar = self.engine.new_variable(low, high)
+        self.everything.append(x)
+        return x
+
+    def constant(self, value: int) -> IntVar:
+        x = self._constants.get(value)
+        if x is None:
+            if abs(value) > LARGEST_VALUE:
+                raise InputError(f"the value {value} is outside -(2^62 - 1)..2^62 - 1")
+            x = self._constants[value] = self.new(value, value)
+        return x
+
+    def distinct(self, variables: Iterable[IntVar]) -> list[IntVar]:
+        """The same values, with an equal copy wherever an open variable comes again."""
+        seen: set[IntVar] = set()
+        result = []
+        for x in variables:
+            if x in seen and not x.fixed:
+                original, x = x, self.new(x.min, x.max)
+                Equal(self.engine, x, original, 0, self.always)
+            seen.add(x)
+            result.append(x)
+        return result
+
+    def clause(self, literals: Iterable[Literal]) -> None:
+        wanted: dict[IntVar, int] = {}
+        for x, value in literals:
+            if x.fixed:
+                if x.min == value:
+                    return
+            elif wanted.setdefault(x, value) != value:
+                return
+        if len(wanted) > 1:
+            self._clauses.append(list(wanted.items()))
+        elif wanted:
+            x, value = wanted.popitem()
+            x.restrict(value, value)
+        else:
+            self.engine.fail()
+
+    def either(
+        self, guard: Guard, holds: Iterable[list[Literal]], fails: Iterable[list[Literal]]
+    ) -> None:
+        """Post a relation given as the clauses that say it holds and those that say it does not."""
+        for clause in holds if guard.forward else ():
+            self.clause([*clause, negation(guard.literal)])
+        for clause in fails if guard.backward else ():
+            self.clause([*clause, guard.literal])
+
+    def decided(self, guard: Guard, truth: bool) -> None:
+        """Post a relation whose truth is known."""
+        x, value, forward, backward = guard
+        if backward if truth else forward:
+            value = value if truth else 1 - value
+            x.restrict(value, value)
+
+    def literal(self, guard: Guard, literal: Literal) -> None:
+        """Post the relation "this literal is true"."""
+        self.either(guard, [[literal]], [[negation(literal)]])
+
+    def reified(self) -> Guard:
+        """A guard on a new Boolean."""
+        return Guard(self.new(), 1, True, True)
+
+    def within(self, x: IntVar, allowed: IntSet, guard: Guard) -> None:
+        bounds = IntSet(((x.min, x.max),))
+        allowed = allowed.intersection(bounds)
+        ranges = allowed.ranges
+        guard = guard.settled()
+        if not ranges or allowed == bounds:
+            self.decided(guard, bool(ranges))
+        elif guard.variable.fixed:
+            if guard.forward:
+                x.restrict_to_ranges(ranges)
+            for low, high in ranges if guard.backward else ():
+                x.exclude(low, high)
+        elif bounds.ranges == ((0, 1),):
+            self.literal(guard, (x, ranges[0][0]))
+        elif len(ranges) == 1 and ranges[0][0] == ranges[0][1]:
+            self._equals(x, ranges[0][0], guard)
+        else:
+            Within(self.engine, x, ranges, guard)
+
+    def _equals(self, x: IntVar, value: int, guard: Guard) -> None:
+        """All the tests of x against one value share a literal."""
+        literals = self._value_literals.setdefault(x, {})
+        if value not in literals:
+            if guard.forward and guard.backward and guard.variable not in self._value_booleans:
+                self._value_booleans.add(guard.variable)
+                literals[value] = guard.literal
+                return
+            literals[value] = self.new(), 1
+        self.literal(guard, literals[value])
+
+    def finish(self) -> None:
+        """Make the propagators that stand for many constraints."""
+        self.tables.finish()
+        for x, literals in self._value_literals.items():
+            ValueLiterals(self.engine, x, literals)
+        if self._clauses:
+            Clauses(self.engine, self._clauses)

@@ -1,0 +1,161 @@
+"""Choosing the cheapest propagator for a linear relation."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from fzn_pyct.engine.variable import IntVar
+from fzn_pyct.errors import InputError
+from fzn_pyct.limits import LARGEST_SUM, LARGEST_VALUE
+from fzn_pyct.model import IntSet
+from fzn_pyct.posting.poster import Poster
+from fzn_pyct.propagators.booleans import Tally
+from fzn_pyct.propagators.comparison import AtMost, Equal
+from fzn_pyct.propagators.guard import Guard, negation
+from fzn_pyct.propagators.linear import Linear
+from fzn_pyct.propagators.short_sums import DomainSum, Shift, Sum
+
+Terms = dict[IntVar, int]
+SHORTEST_TALLY = 4
+
+
+def post_sum(
+    post: Poster,
+    factors: Iterable[int],
+    variables: Iterable[IntVar],
+    equality: bool,
+    constant: int,
+    guard: Guard,
+    domain: bool = False,
+) -> None:
+    """sum(factor * variable) = constant if `equality`, else <= constant; under the guard."""
+    if not (guard.forward or guard.backward):
+        return
+    terms: Terms = {}
+    for factor, x in zip(factors, variables, strict=True):
+        if x.fixed:
+            constant -= factor * x.min
+        elif total := terms.pop(x, 0) + factor:
+            terms[x] = total
+    divisor = math.gcd(*terms.values())
+    if divisor > 1:
+        if equality and constant % divisor:
+            post.decided(guard, False)
+            return
+        constant //= divisor
+        terms = {x: factor // divisor for x, factor in terms.items()}
+    low = high = magnitude = 0
+    for x, factor in terms.items():
+        least, most = factor * x.min, factor * x.max
+        if factor < 0:
+            least, most = most, least
+        low += least
+        high += most
+        magnitude += most if most > -least else -least
+    if constant < low or (equality and constant > high):
+        post.decided(guard, False)
+    elif high == low or (not equality and high <= constant):
+        post.decided(guard, True)
+    elif len(terms) == 1:
+        x, sign = terms.popitem()
+        bound = sign * constant
+        allowed = (bound, bound) if equality else (x.min, bound) if sign > 0 else (bound, x.max)
+        if guard is post.always:
+            x.restrict(*allowed)
+        else:
+            post.within(x, IntSet((allowed,)), guard)
+    else:
+        _post_terms(post, terms, equality, constant, guard, domain, magnitude)
+
+
+def _post_terms(
+    post: Poster,
+    terms: Terms,
+    equality: bool,
+    constant: int,
+    guard: Guard,
+    domain: bool,
+    magnitude: int,
+) -> None:
+    engine = post.engine
+    required = guard.forward and guard.variable.fixed
+    plus = [x for x, factor in terms.items() if factor == 1]
+    minus = [x for x, factor in terms.items() if factor == -1]
+    unit = len(plus) + len(minus) == len(terms) and abs(constant) <= LARGEST_VALUE
+    narrow = magnitude <= LARGEST_VALUE // 2
+    if unit and len(plus) == len(minus) == 1:
+        if not equality:
+            AtMost(engine, plus[0], minus[0], constant, guard)
+        elif required and not domain:
+            Shift(engine, plus[0], 1, minus[0], constant)
+        else:
+            Equal(engine, plus[0], minus[0], constant, guard)
+        return
+    if unit and narrow and _post_count(post, terms, equality, constant, guard):
+        return
+    if equality and required and domain and narrow:
+        _post_domain_sums(post, terms, constant)
+    if len(plus) < len(minus):
+        plus, minus, offset = minus, plus, -constant
+    else:
+        offset = constant
+    short = equality and required and unit and narrow
+    if short and len(terms) == 2:
+        Shift(engine, plus[0], -1, plus[1], offset)
+    elif short and len(terms) == 3 and minus:
+        Sum(engine, plus[0], plus[1], minus[0], offset)
+    elif magnitude > LARGEST_SUM // 2 or max(map(abs, terms.values())) >= 2**63:
+        raise InputError(
+            "the sum is too large: it must stay within 2^125, and a factor within 2^63"
+        )
+    else:
+        Linear(engine, terms, constant, equality, guard)
+
+
+def _post_count(post: Poster, terms: Terms, equality: bool, constant: int, guard: Guard) -> bool:
+    """Post a sum of Booleans, and at most one other term, with factors of 1 or -1."""
+    literals = [(x, int(factor > 0)) for x, factor in terms.items() if x.min == 0 and x.max == 1]
+    count = len(literals)
+    bound = constant + sum(1 - value for _, value in literals)  # -b is (not b) - 1
+    if count == len(terms) and not equality and bound == count - 1:
+        negated = [negation(literal) for literal in literals]
+        post.either(guard, [negated], [[literal] for literal in literals])
+    elif count < SHORTEST_TALLY:
+        return False
+    elif count == len(terms):
+        total = post.new(0, count)
+        post.within(total, IntSet.between(bound if equality else 0, bound), guard)
+        Tally(post.engine, literals, total, 0)
+    elif count == len(terms) - 1 and equality and guard.forward and guard.variable.fixed:
+        other = next(x for x in terms if x.min != 0 or x.max != 1)
+        if terms[other] > 0:
+            literals, bound = [negation(literal) for literal in literals], count - bound
+        Tally(post.engine, literals, other, bound)
+    else:
+        return False
+    return True
+
+
+def _post_domain_sums(post: Poster, terms: Terms, constant: int) -> None:
+    """A chain of three-term sums has no cycle, so it is domain consistent when each link is."""
+    rest = sorted(terms.items(), key=lambda term: -abs(term[1]) * term[0].size)
+    while len(rest) > 3:
+        pair = [rest.pop(), rest.pop()]
+        ends = [sorted((factor * x.min, factor * x.max)) for x, factor in pair]
+        partial = post.new(ends[0][0] + ends[1][0], ends[0][1] + ends[1][1])
+        DomainSum(post.engine, [*pair, (partial, -1)], 0)
+        Linear(post.engine, dict([*pair, (partial, -1)]), 0, True, post.always)
+        rest.append((partial, 1))
+    DomainSum(post.engine, [*rest, (post.false, 1)][:3], constant)
+
+
+def post_equal(post: Poster, x: IntVar, y: IntVar, guard: Guard) -> None:
+    post_sum(post, (1, -1), (x, y), True, 0, guard, domain=True)
+
+
+def post_at_most(post: Poster, x: IntVar, y: IntVar, offset: int, guard: Guard) -> None:
+    """x <= y + offset."""
+    post_sum(post, (1, -1), (x, y), False, offset, guard)
+
+
+def post_total(post: Poster, variables: Sequence[IntVar], total: IntVar) -> None:
+    post_sum(post, [*[1] * len(variables), -1], [*variables, total], True, 0, post.always)

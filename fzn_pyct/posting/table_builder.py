@@ -1,0 +1,140 @@
+"""Choosing the propagator for a table, from its kind and its sizes."""
+
+import threading
+from collections.abc import Callable
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fzn_pyct.engine.variable import IntVar
+from fzn_pyct.errors import InputError
+from fzn_pyct.options import Options
+from fzn_pyct.posting.poster import Poster
+from fzn_pyct.propagators.guard import Guard
+from fzn_pyct.table.binary import BinaryTables, support_masks
+from fzn_pyct.table.catalogue import Catalogue, Rows, Shape
+from fzn_pyct.table.compact import CompactTable
+from fzn_pyct.table.reified import ReifiedTable
+from fzn_pyct.table.relation import Relation
+from fzn_pyct.table.renumbering import Renumbering
+from fzn_pyct.table.small import MOST_SMALL_ROWS, SmallTable
+from fzn_pyct.table.tuning import Tuning
+
+if TYPE_CHECKING:
+    from fzn_pyct.gpu.accelerator import Accelerator
+
+
+class SharedTables:
+    """What the engines of one run have in common."""
+
+    def __init__(self, options: Options, warn: Callable[[str], None], vectors: bool = True) -> None:
+        self.options = options
+        self.warn = warn
+        self.tuning = Tuning(options.table_algorithm == "ct", vectors)
+        self.catalogue = Catalogue(all_bitsets=self.tuning.plain)
+        self.accelerator: Accelerator | None = None
+        self._lock = threading.Lock()
+
+    def accelerate(self) -> "Accelerator":
+        with self._lock:
+            if self.accelerator is None:
+                from fzn_pyct.gpu.accelerator import Accelerator
+
+                self.accelerator = Accelerator(self.options, self.warn)
+            return self.accelerator
+
+    def statistics(self) -> dict[str, Any]:
+        return {} if self.accelerator is None else self.accelerator.statistics()
+
+    def close(self) -> None:
+        if self.accelerator is not None:
+            self.accelerator.close()
+
+
+class TableBuilder:
+    def __init__(self, post: Poster, shared: SharedTables) -> None:
+        self._post = post
+        self._shared = shared
+        self._arcs: dict[IntVar, list[tuple[IntVar, int, int, Any]]] = {}
+        self._support_masks = cache(support_masks)
+
+    def post(
+        self,
+        x: list[IntVar],
+        cells: Rows,
+        guard: Guard,
+        wildcard: int | None = None,
+        marked: bool = False,
+    ) -> None:
+        """`cells` holds the rows one after another; `marked` asks for the device."""
+        post = self._post
+        if not x:
+            raise InputError("a table needs at least one variable")
+        if len(cells) % len(x):
+            raise InputError(f"the table's {len(cells)} cells do not fill rows of {len(x)}")
+        if not (guard.forward or guard.backward):
+            return
+        positive = guard.forward and guard.variable.fixed
+        places: dict[IntVar, int] = {}
+        sources = tuple(places.setdefault(v, j) for j, v in enumerate(x))
+        relation = self._shared.catalogue.relation(cells, Shape(sources, wildcard, not positive))
+        if relation is None:
+            post.decided(guard, False)
+            return
+        codes = [self._code_variable(v, relation, j, positive) for j, v in enumerate(places)]
+        if post.engine.failed:
+            return
+        options, tuning = self._shared.options, self._shared.tuning
+        has_kernel = positive and not relation.has_wildcards
+        if (marked or options.gpu_all) and options.gpu_backend != "off":
+            if has_kernel and self._shared.accelerate().post(
+                post.engine, codes, relation, guard, tuning
+            ):
+                return
+            if marked and not has_kernel:
+                self.warn_of_no_kernel()
+        if positive:
+            self._post_positive(codes, relation)
+        else:
+            ReifiedTable(post.engine, codes, relation, guard, tuning)
+
+    def warn_of_no_kernel(self) -> None:
+        if self._shared.options.gpu_backend != "off":
+            self._shared.warn(
+                "::gpu has no kernel for reified, negative or short tables or for automata; "
+                "those run on the CPU"
+            )
+
+    def _post_positive(self, codes: list[IntVar], relation: Relation) -> None:
+        engine, tuning = self._post.engine, self._shared.tuning
+        ranges = [relation.code_range(j) for j in range(len(codes))]
+        narrow = all(high - low < 64 for low, high in ranges) and not relation.has_wildcards
+        if narrow and not tuning.plain and len(codes) == 2:
+            for source, target in (0, 1), (1, 0):
+                masks = self._support_masks(relation, source)
+                arc = codes[target], ranges[target][0], ranges[source][0], masks
+                self._arcs.setdefault(codes[source], []).append(arc)
+        elif narrow and not tuning.plain and relation.row_count <= MOST_SMALL_ROWS:
+            SmallTable(engine, codes, relation, tuning)
+        else:
+            CompactTable(engine, codes, relation, self._post.always, tuning)
+
+    def _code_variable(self, x: IntVar, relation: Relation, column: int, positive: bool) -> IntVar:
+        """x itself where its values are the column's codes, else a variable tied to it."""
+        low, high = relation.code_range(column)
+        values = relation.values[column]
+        confined = positive and not relation.column_has_wildcards(column)
+        if confined:
+            x.restrict(*((low, high) if values is None else (int(values[0]), int(values[-1]))))
+        if values is None:
+            if low <= x.min and x.max <= high:
+                return x
+            values = np.arange(low, high + 1)
+        code = self._post.new(low, high + (not confined))
+        Renumbering(self._post.engine, x, code, low, values)
+        return code
+
+    def finish(self) -> None:
+        for source, arcs in self._arcs.items() if not self._post.engine.failed else ():
+            BinaryTables(self._post.engine, source, arcs, self._shared.tuning)

@@ -1,0 +1,1 @@
+"""Internal. Branching, depth-first search with bounding, restarts and neighbourhoods."""

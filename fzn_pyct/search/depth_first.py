@@ -1,0 +1,314 @@
+"""Depth-first branch and bound, as a loop over a path of decisions.
+
+The path is the whole state of a search: it can be taken out, cut in two, and resumed by any engine
+that was given the same model.
+"""
+
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from cython import (
+    NULL,
+    address,
+    bint,
+    cast,
+    cclass,
+    cfunc,
+    declare,
+    double,
+    exceptval,
+    final,
+    inline,
+    nogil,
+    pointer,
+    sizeof,
+    void,
+)
+from cython.cimports.fzn_pyct.engine.decision import AT_MOST, Decision, impose
+from cython.cimports.fzn_pyct.engine.domain import assign, set_max, set_min
+from cython.cimports.fzn_pyct.engine.engine import Engine
+from cython.cimports.fzn_pyct.engine.memory import data_of, make_room
+from cython.cimports.fzn_pyct.engine.propagator import Propagator
+from cython.cimports.fzn_pyct.engine.queries import contains, fixed
+from cython.cimports.fzn_pyct.engine.state import Pile, Var
+from cython.cimports.fzn_pyct.engine.variable import IntVar
+from cython.cimports.fzn_pyct.engine.words import LIMIT, i32, i64, shared_load
+from cython.cimports.fzn_pyct.search.brancher import Brancher
+from cython.cimports.libc.stdlib import free
+from cython.cimports.libc.string import memcpy
+
+DECAY = declare(double, 1 / 0.99)  # later failures weigh more
+
+
+class Outcome(IntEnum):
+    SOLUTION = 0
+    EXHAUSTED = 1
+    PAUSED = 2
+    HALTED = 3
+
+
+OUTCOMES = tuple(Outcome)
+SOLUTION = declare(i32, Outcome.SOLUTION)
+EXHAUSTED = declare(i32, Outcome.EXHAUSTED)
+PAUSED = declare(i32, Outcome.PAUSED)
+HALTED = declare(i32, Outcome.HALTED)
+
+
+@final
+@cclass
+class DepthFirst:
+    """Item 1 of the engine's signals is the best cost that any thread has found."""
+
+    engine: Engine
+    brancher: Brancher
+    path: Pile  # of Decision
+    applied: i64  # how much of the path is imposed
+    replayed: i64  # how much of it was counted by an earlier search
+    at_solution: bint
+    dead: bint
+    objective: Var
+    sense: i64
+    best_cost: pointer[i64]
+    ambition: i64  # a solution must beat the best cost by this much
+    shown_array: object
+    shown: pointer[i64]
+    shown_count: i64
+    is_shown: bytearray
+    bump: double
+    nodes = declare(i64, visibility="readonly")
+    failures = declare(i64, visibility="readonly")
+    peak_depth = declare(i64, visibility="readonly")
+
+    def __init__(self, engine: Engine, plan: Any) -> None:
+        self.engine = engine
+        self.best_cost = engine.stop_signal + 1
+        if plan.objective is not None:
+            self.objective = cast(IntVar, plan.objective).var
+        self.sense = plan.sense
+        self.shown_array = np.array([x.number for x in plan.shown], np.int64)
+        self.shown = cast(pointer[i64], data_of(self.shown_array))
+        self.shown_count = len(plan.shown)
+        self.is_shown = bytearray(engine.store.variables.count)
+        for i in range(self.shown_count):
+            self.is_shown[self.shown[i]] = True
+        self.bump = 1
+
+    def __dealloc__(self) -> None:
+        free(self.path.items)
+
+    def begin(self, brancher: Brancher, path: Any = None, ambition: i64 = 1) -> bool:
+        """Start from the root, or resume a path. False if the root has no solution left."""
+        self.retreat()
+        self.brancher = brancher
+        self.ambition = 1
+        self.replayed = max(len(path) - 1, 0) if path is not None else 0
+        self.nodes += path is None
+        with nogil:
+            alive = not self.engine.failed and self.bound() and self.engine.fixpoint()
+        if not alive:
+            self.failures += not self.engine.halted()
+            self.engine.fail()
+            self.dead = True
+            return False
+        self.engine.push()
+        self.ambition = ambition
+        with nogil:
+            self.dead = not (self.bound() and self.engine.fixpoint())
+        for number, operator, value, still_open in [] if path is None else path.tolist():
+            self.extend(Decision(number=number, operator=operator, value=value, open=still_open))
+        return True
+
+    def retreat(self) -> None:
+        """Undo everything back to the root."""
+        self.engine.check()
+        with nogil:
+            while self.engine.store.levels.count:
+                self.engine.pop_level()
+        self.path.count = self.applied = 0
+        self.at_solution = False
+
+    def keep(self, numbers: Any, assignment: Any, most_failures: i64) -> None:
+        """Just after `begin`: fix these variables as in `assignment`, passing over any that fail."""
+        order = cast(pointer[i64], data_of(numbers))
+        values = cast(pointer[i64], data_of(assignment))
+        count: i64 = 0 if self.dead else len(numbers)
+        with nogil:
+            for i in range(count):
+                x = self.engine.variable(order[i])
+                if fixed(x) or not contains(x, values[order[i]]):
+                    continue
+                self.engine.push_level()
+                assign(x, values[order[i]])
+                if not self.engine.fixpoint():
+                    self.engine.pop_level()
+                    most_failures -= 1
+                    if most_failures < 0 or self.engine.halted():
+                        self.dead = True
+                        break
+
+    def run(self, failures: i64 = -1, nodes: i64 = -1) -> Outcome:
+        """Go on to the next solution, or pause after so many more failures or nodes."""
+        last_failure = self.failures + failures if failures >= 0 else LIMIT
+        last_node = self.nodes + nodes if nodes >= 0 else LIMIT
+        with nogil:
+            outcome = self.explore(last_failure, last_node)
+        self.engine.check()
+        return OUTCOMES[HALTED if self.engine.halted() else outcome]
+
+    def solution(self) -> list[int]:
+        return [self.engine.variable(self.shown[i]).min for i in range(self.shown_count)]
+
+    def assignment(self) -> Any:
+        """The value of every variable, by number."""
+        values = np.empty(self.engine.store.variables.count, np.int64)
+        cells = cast(pointer[i64], data_of(values))
+        for number in range(self.engine.store.variables.count):
+            cells[number] = self.engine.variable(number).min
+        return values
+
+    def cost(self) -> Any:
+        return None if self.objective == NULL else self.sense * self.objective.min
+
+    def may_repeat(self) -> bool:
+        """Two solutions that look alike part at a decision on a hidden variable."""
+        for i in range(self.path.count):
+            if not self.is_shown[self.decisions()[i].number]:
+                return True
+        return False
+
+    def remainder(self) -> Any:
+        """After a pause: the path, a row for each Decision."""
+        path = np.empty((self.path.count, 4), np.int64)
+        if self.path.count:
+            memcpy(data_of(path), self.path.items, path.nbytes)
+        return path
+
+    @cfunc
+    @inline
+    @nogil
+    @exceptval(check=False)
+    def decisions(self) -> pointer[Decision]:
+        return cast(pointer[Decision], self.path.items)
+
+    @cfunc
+    @inline
+    @nogil
+    @exceptval(check=False)
+    def extend(self, decision: Decision) -> void:
+        if make_room(address(self.engine.store), address(self.path), sizeof(Decision)):
+            self.decisions()[self.path.count] = decision
+            self.path.count += 1
+
+    @cfunc
+    @inline
+    @nogil
+    @exceptval(check=False)
+    def bound(self) -> bint:
+        if self.objective == NULL:
+            return True
+        most = shared_load(self.best_cost) - self.ambition
+        return set_max(self.objective, most) if self.sense > 0 else set_min(self.objective, -most)
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def explore(self, last_failure: i64, last_node: i64) -> i32:
+        if self.dead or (self.at_solution and not self.backtrack()):
+            return EXHAUSTED
+        decision = declare(Decision)
+        decision.open = True
+        while not self.engine.halted():
+            if self.failures >= last_failure or self.nodes >= last_node:
+                return PAUSED
+            if self.applied < self.path.count:
+                if not self.descend() and not self.backtrack():
+                    return EXHAUSTED
+            elif self.brancher.branch(address(decision)):
+                self.extend(decision)
+            else:
+                self.at_solution = True
+                return SOLUTION
+        return HALTED
+
+    @cfunc
+    @inline
+    @nogil
+    @exceptval(check=False)
+    def descend(self) -> bint:
+        """Impose the next decision. The last side of a branch needs no level of its own."""
+        store = address(self.engine.store)
+        decision = self.decisions()[self.applied]
+        self.nodes += self.applied >= self.replayed
+        self.applied += 1
+        if decision.open:
+            self.engine.push_level()
+            self.peak_depth = max(self.peak_depth, store.levels.count - 1)
+        x = self.engine.variable(decision.number)
+        changes = store.changes
+        self.engine.culprit = NULL
+        alive = (
+            impose(x, decision.operator, decision.value) and self.bound() and self.engine.fixpoint()
+        )
+        self.brancher.observe(x, store.changes - changes, not alive)
+        if not alive and not self.engine.halted():
+            self.failures += 1
+            if self.brancher.uses_weights and self.engine.culprit != NULL:
+                self.blame()
+        return alive
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def blame(self) -> void:
+        cast(Propagator, self.engine.culprit.owner).blame(self.bump)
+        self.bump *= DECAY
+        if self.bump > 1e100:
+            for number in range(self.engine.store.variables.count):
+                self.engine.variable(number).weight *= 1e-90
+            self.bump *= 1e-90
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def backtrack(self) -> bint:
+        """Turn to the other side of the deepest open decision; False if there is none."""
+        path = self.decisions()
+        # Once all that is shown is fixed, another solution would only look the same.
+        skipping: bint = self.at_solution and self.objective == NULL
+        self.at_solution = False
+        self.replayed = 0
+        for i in range(self.applied - 1, -1, -1):
+            if not path[i].open:
+                continue
+            self.engine.pop_level()
+            if skipping and self.shown_is_fixed():
+                continue
+            path[i].open = False
+            path[i].operator ^= 1
+            self.applied = i
+            if i > 0 and supersedes(path[i], path[i - 1]):
+                path[i - 1] = path[i]
+                self.applied = i - 1
+            self.path.count = self.applied + 1
+            return True
+        self.dead = True
+        return False
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def shown_is_fixed(self) -> bint:
+        for i in range(self.shown_count - 1, -1, -1):
+            if not fixed(self.engine.variable(self.shown[i])):
+                return False
+        return True
+
+
+@cfunc
+@inline
+@nogil
+@exceptval(check=False)
+def supersedes(later: Decision, earlier: Decision) -> bint:
+    same: bint = later.number == earlier.number and later.operator == earlier.operator
+    return same and not earlier.open and later.operator >= AT_MOST

@@ -1,0 +1,74 @@
+"""A search cut into pieces, for threads and clusters alike.
+
+A piece is a path. A worker searches it for a while and hands back what is left, which is cut again
+when pieces run short. Every leaf of the tree is in exactly one piece.
+"""
+
+import time
+from collections import deque
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fzn_pyct.errors import Stopped
+from fzn_pyct.search.brancher import Brancher
+from fzn_pyct.search.depth_first import DepthFirst, Outcome
+
+Piece = NDArray[np.int64]  # a row of (variable, operator, value, open) for each decision
+_OPERATOR, _OPEN = 1, 3
+PIECES_PER_WORKER = 8  # kept waiting
+FIRST_BATCH = 16  # nodes between two looks at the clock; it grows while they go by quickly
+BATCH_SECONDS = 0.001
+
+
+class Pieces:
+    """The pieces that wait, roughly in depth-first order."""
+
+    def __init__(self) -> None:
+        self.waiting: deque[Piece] = deque([np.empty((0, 4), np.int64)])
+
+    def take(self) -> Piece:
+        return self.waiting.popleft()
+
+    def are_short(self, workers: int) -> bool:
+        return len(self.waiting) < workers
+
+    def give_back(self, rest: Piece, workers: int) -> None:
+        """Cut off its largest parts, those nearest the root, until enough pieces wait."""
+        wanted = max(PIECES_PER_WORKER * workers - len(self.waiting), 0)
+        for depth in np.flatnonzero(rest[:, _OPEN])[:wanted]:
+            rest[depth, _OPEN] = 0
+            other_side = rest[: depth + 1].copy()
+            other_side[depth, _OPERATOR] ^= 1
+            self.waiting.appendleft(other_side)
+        self.waiting.appendleft(rest)
+
+
+def explore(
+    search: DepthFirst,
+    brancher: Brancher,
+    piece: Piece,
+    report: Callable[[DepthFirst], None],
+    enough: Callable[[], bool],
+) -> Piece | None:
+    """Search a piece until `enough`, and return the rest of it; None if it is finished."""
+    search.begin(brancher, piece)
+    batch = FIRST_BATCH + len(piece)  # so that resuming a deep path is never most of the work
+    while True:
+        started = time.perf_counter()
+        outcome = search.run(nodes=batch)
+        if outcome is Outcome.SOLUTION:
+            report(search)
+            if not enough():
+                continue
+            outcome = search.run(nodes=0)
+        if outcome is Outcome.HALTED:
+            raise Stopped
+        if outcome is Outcome.EXHAUSTED:
+            return None
+        if enough():
+            rest: Piece = search.remainder()
+            return rest
+        if time.perf_counter() - started < BATCH_SECONDS:
+            batch *= 2

@@ -1,0 +1,31 @@
+"""What a search is told to do, as plain data over engine variables."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from fzn_pyct.engine.variable import IntVar
+
+
+@dataclass(frozen=True)
+class Phase:
+    """Branch on these variables until all are fixed. The choices are named in choices.pxd."""
+
+    variables: Sequence[IntVar]
+    selection: int
+    choice: int
+    keys: Sequence[int] = ()  # by variable: its degree, its hint, or the set element it stands for
+    groups: Sequence[int] = ()  # for sets: where each one's Booleans end
+
+
+@dataclass(frozen=True)
+class Plan:
+    annotated: Sequence[Phase]
+    warm_starts: Sequence[Phase]
+    shown: Sequence[IntVar]  # a solution is the values of these
+    declared: Sequence[IntVar]  # the model's own variables
+    everything: Sequence[IntVar]
+    objective: IntVar | None = None
+    sense: int = 1  # 1 minimises and -1 maximises; sense * objective is the cost
+    cutoffs: Callable[[], Iterator[int]] | None = None  # failures between restarts
+    relaxed: Sequence[IntVar] = ()  # a neighbourhood keeps `kept_share` of these
+    kept_share: float = 0
