@@ -1,0 +1,54 @@
+"""`solve`, the one way in for programs and for the command."""
+
+import warnings
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+
+from fzn_pyct.model import Model
+from fzn_pyct.options import Options
+from fzn_pyct.problem import Problem
+from fzn_pyct.solving.run import Run
+
+
+class PyctWarning(UserWarning):
+    """Something was ignored or done another way; the answer is not affected."""
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, PyctWarning, stacklevel=5)
+
+
+def solve(
+    model: Problem | str | PathLike[str],
+    *,
+    all_solutions: bool = False,
+    intermediate: bool = False,
+    max_solutions: int | None = None,
+    free_search: bool = False,
+    seed: int = 0,
+    time_limit: float | None = None,
+    threads: int = 1,
+    cluster: str | None = None,
+    table_algorithm: str = "auto",
+    gpu_mode: str = "uf",
+    gpu_backend: str = "auto",
+    gpu_device: int | None = None,
+    gpu_require: bool = False,
+    gpu_all: bool = False,
+    on_warning: Callable[[str], None] = _warn,
+) -> Run:
+    """Solve a Problem, a FlatZinc file, or FlatZinc text (any string with a `;` or a `{`).
+
+    The options are those of `fzn-pyct`, with `time_limit` in seconds; the file "-" is the standard
+    input. Errors in the model are raised, as PyctError, when the run is read.
+    """
+    settings = {name: value for name, value in locals().items() if name in Options.__annotations__}
+    source: Model | Path | bytes | None
+    if isinstance(model, Problem):
+        source = model._snapshot()
+    elif isinstance(model, str) and (";" in model or "{" in model):
+        source = model.encode(errors="replace")
+    else:
+        source = None if model == "-" else Path(model)
+    return Run(source, Options(**settings), on_warning)

@@ -1,0 +1,129 @@
+"""What the workers of a run and its caller share: the stop signal, the best cost, the solutions."""
+
+import math
+import threading
+from array import array
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from fzn_pyct.errors import PyctError, Stopped
+from fzn_pyct.limits import LARGEST_VALUE
+from fzn_pyct.model import SATISFY, Model
+from fzn_pyct.options import Options
+from fzn_pyct.solving.solution import Layout, Solution
+
+STOP, BEST_COST = 0, 1  # items of Board.signals, which compiled code reads without a lock
+MOST_WAITING = 64  # solutions; then the search waits for the caller
+POLL_SECONDS = 0.01
+
+
+def new_signals() -> "array[int]":
+    return array("q", [0, LARGEST_VALUE + 1])
+
+
+class Board:
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.signals = new_signals()
+        self.changed = threading.Condition()
+        self.outbox: deque[Solution | str] = deque()  # solutions and warnings
+        self.best: Solution | None = None
+        self.incumbent: tuple[int, Any] | None = None  # its cost, and every variable
+        self.solution_count = 0
+        self.exhausted = False
+        self.error: BaseException | None = None
+        self.statistics: Callable[[], dict[str, Any]] = dict
+        self._closed = False
+        self._out_of_memory = PyctError("out of memory")  # made while there is some
+        self._warned: set[str] = set()
+        self._seen: set[bytes] = set()
+
+    def expect(self, model: Model) -> None:
+        options = self.options
+        self._layout = Layout(model)
+        self.optimising = model.goal.method != SATISFY
+        wants_all = options.all_solutions or self.optimising
+        self.limit = options.max_solutions or (math.inf if wants_all else 1)
+        asked_for_each = options.all_solutions or options.intermediate or options.max_solutions
+        self._only_best = self.optimising and not asked_for_each
+
+    @property
+    def stopped(self) -> bool:
+        return bool(self.signals[STOP])
+
+    def stop(self) -> None:
+        """Takes no lock, so a signal handler may call it."""
+        self.signals[STOP] = 1
+
+    def checkpoint(self) -> None:
+        if self.signals[STOP]:
+            raise Stopped
+
+    def warn(self, message: str) -> None:
+        with self.changed:
+            if message not in self._warned:
+                self._warned.add(message)
+                self.outbox.append(message)
+
+    def report(self, search: Any) -> None:
+        """Take the solution that a DepthFirst stands at."""
+        cost = search.cost()
+        whole = None if cost is None else search.assignment()
+        self.offer(search.solution(), cost, cost is None and search.may_repeat(), whole)
+
+    def offer(
+        self, values: list[int], cost: int | None, may_repeat: bool, whole: Any = None
+    ) -> None:
+        with self.changed:
+            while len(self.outbox) >= MOST_WAITING and not self.stopped:
+                self.changed.wait(POLL_SECONDS)
+            if self._closed or self.solution_count >= self.limit:
+                return
+            if cost is not None:
+                if cost >= self.signals[BEST_COST]:
+                    return
+                self.signals[BEST_COST] = cost
+                self.incumbent = cost, whole
+            elif may_repeat and self.limit > 1:
+                key = array("q", values).tobytes()
+                if key in self._seen:
+                    return
+                self._seen.add(key)
+            self.best = Solution(self._layout, values, cost)
+            self.solution_count += 1
+            if not self._only_best:
+                self.outbox.append(self.best)
+                self.changed.notify_all()
+            if self.solution_count >= self.limit:
+                self.stop()
+
+    def finish(self, exhausted: bool = False, error: BaseException | None = None) -> None:
+        """End the run. A proof counts only if nothing had stopped the search before."""
+        with self.changed:
+            if not self._closed:
+                self.exhausted |= exhausted and not self.stopped
+                self.error = self.error or error
+            self.stop()
+            self.changed.notify_all()
+
+    @contextmanager
+    def guarding(self) -> Iterator[None]:
+        """Around a worker's code: whatever goes wrong there ends the run and reaches the caller."""
+        try:
+            yield
+        except Stopped:
+            pass
+        except MemoryError:
+            self.finish(error=self._out_of_memory)
+        except Exception as error:
+            self.finish(error=error)
+
+    def close(self) -> None:
+        """Take nothing more, and put out a best solution that was held back."""
+        with self.changed:
+            self.stop()
+            if not self._closed and self.best is not None and self._only_best:
+                self.outbox.append(self.best)
+            self._closed = True

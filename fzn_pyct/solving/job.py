@@ -1,0 +1,45 @@
+"""The worker's side of a run: read, post, search."""
+
+from pathlib import Path
+
+from fzn_pyct.flatzinc.reader import read, read_file
+from fzn_pyct.model import Model
+from fzn_pyct.posting.instance import post_model
+from fzn_pyct.posting.table_builder import SharedTables
+from fzn_pyct.search.strategy import Strategy
+from fzn_pyct.solving.board import Board
+from fzn_pyct.solving.meter import Meter
+from fzn_pyct.solving.threads import search_in_threads
+
+
+def work(board: Board, source: Model | Path | bytes | None, started: float) -> None:
+    if isinstance(source, Model):
+        model = source
+    elif isinstance(source, bytes):
+        model = read(source, "<text>", board.checkpoint)
+    else:
+        model = read_file(source, board.checkpoint)
+    board.expect(model)
+    options = board.options
+    tables = SharedTables(options, board.warn)
+    meter = Meter(started, tables)
+    board.statistics = meter.read
+
+    def prepare(worker: int) -> Strategy:
+        engine, plan = post_model(model, tables, board.signals, board.checkpoint)
+        strategy = Strategy(engine, plan, options.free_search, options.seed + worker)
+        meter.watch(strategy)
+        return strategy
+
+    try:
+        if options.cluster is not None:
+            from fzn_pyct.solving.cluster import search_on_cluster
+
+            search_on_cluster(board, model, meter)
+        elif options.threads > 1:
+            search_in_threads(board, prepare, meter)
+        else:
+            board.finish(exhausted=prepare(0).solve(board))
+    finally:
+        meter.freeze()
+        tables.close()

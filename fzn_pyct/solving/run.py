@@ -1,0 +1,127 @@
+"""A run, as the caller's thread sees it. The work, imports included, is done in another thread,
+so that a time limit or a signal is answered at once whatever that one is doing."""
+
+import importlib
+import threading
+import time
+from collections.abc import Callable, Generator, Iterator
+from enum import Enum
+from pathlib import Path
+from typing import Any, Self
+
+from fzn_pyct.model import Model
+from fzn_pyct.options import Options
+from fzn_pyct.solving.board import POLL_SECONDS, Board
+from fzn_pyct.solving.solution import Solution
+
+GRACE_SECONDS = 0.03  # for the workers to stop; one that is still reading is left to end by itself
+
+
+class Status(Enum):
+    """What is known so far."""
+
+    UNKNOWN = "unknown"
+    SATISFIED = "satisfied"
+    ALL_SOLUTIONS = "all solutions"
+    OPTIMAL = "optimal"
+    UNSATISFIABLE = "unsatisfiable"
+
+
+class Run:
+    """The solutions of a model, as an iterator. Made by `solve`; the search starts when it is read."""
+
+    def __init__(
+        self,
+        source: Model | Path | bytes | None,
+        options: Options,
+        on_warning: Callable[[str], None],
+    ) -> None:
+        self._board = board = Board(options)
+        self._solutions = _solutions(board, source, on_warning)
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> Solution:
+        return next(self._solutions)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._board.stop()
+        self._solutions.close()
+
+    def stop(self) -> None:
+        """End the search soon, from any thread. What it has found is still delivered."""
+        self._board.stop()
+
+    @property
+    def best(self) -> Solution | None:
+        """The latest solution found, also after an interruption."""
+        return self._board.best
+
+    @property
+    def status(self) -> Status:
+        board = self._board
+        if board.best is None:
+            return Status.UNSATISFIABLE if board.exhausted else Status.UNKNOWN
+        if not board.exhausted:
+            return Status.SATISFIED
+        return Status.OPTIMAL if board.optimising else Status.ALL_SOLUTIONS
+
+    @property
+    def statistics(self) -> dict[str, Any]:
+        """The figures so far, under MiniZinc's names."""
+        board = self._board
+        figures = {"solutions": board.solution_count, **board.statistics()}
+        if board.best is not None and board.best.objective is not None:
+            figures["objective"] = board.best.objective
+            if board.exhausted:
+                figures["objectiveBound"] = board.best.objective
+        return figures
+
+
+def _solutions(
+    board: Board, source: Model | Path | bytes | None, on_warning: Callable[[str], None]
+) -> Generator[Solution, None, None]:
+    worker = threading.Thread(target=_work, args=(board, source), name="pyct", daemon=True)
+    limit = board.options.time_limit
+    timer = threading.Timer(min(limit or 0, threading.TIMEOUT_MAX), board.stop)
+    timer.daemon = True
+    try:
+        if limit is not None:
+            timer.start()
+        worker.start()
+        while not board.stopped:
+            with board.changed:
+                if not board.outbox and not board.stopped:
+                    board.changed.wait(POLL_SECONDS)
+            yield from _deliver(board, on_warning)
+    finally:
+        timer.cancel()
+        board.stop()
+        if worker.is_alive():
+            worker.join(GRACE_SECONDS)
+        board.close()
+    yield from _deliver(board, on_warning)
+    if board.error is not None:
+        raise board.error
+
+
+def _deliver(board: Board, on_warning: Callable[[str], None]) -> Iterator[Solution]:
+    while board.outbox:
+        with board.changed:
+            item = board.outbox.popleft()
+            board.changed.notify_all()
+        if isinstance(item, str):
+            on_warning(item)
+        else:
+            yield item
+
+
+def _work(board: Board, source: Model | Path | bytes | None) -> None:
+    started = time.perf_counter()
+    with board.guarding():
+        importlib.import_module("fzn_pyct.solving.job").work(board, source, started)
+    board.finish()

@@ -1,0 +1,68 @@
+"""A solution as the caller sees it."""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from fzn_pyct.flatzinc.printing import format_assignment
+from fzn_pyct.model import INT, MAXIMIZE, SET, IntSet, Model, Output, Variable
+
+
+class Layout:
+    """Where each shown variable stands in the list of values that a search reports."""
+
+    def __init__(self, model: Model) -> None:
+        self.outputs = {output.name: output for output in model.outputs}
+        self.sense = -1 if model.goal.method == MAXIMIZE else 1
+        self._starts: dict[Variable, int] = {}
+        start = 0
+        for variable in model.shown_variables():
+            self._starts[variable] = start
+            start += variable.domain.size if variable.kind == SET and variable.domain else 1
+
+    def value(self, member: Any, values: Sequence[int]) -> Any:
+        if type(member) is not Variable:
+            return member
+        start = self._starts[member]
+        if member.kind == SET and member.domain is not None:
+            universe = member.domain.values()
+            return IntSet.of(itertools.compress(universe, values[start : start + len(universe)]))
+        return values[start] if member.kind == INT else bool(values[start])
+
+
+class Solution(Mapping[str, Any]):
+    """The output variables by name: an int, a bool, a frozenset, or nested lists for an array.
+
+    `str(solution)` is its FlatZinc output. `objective` is None unless the model optimises.
+    """
+
+    def __init__(self, layout: Layout, values: Sequence[int], cost: int | None) -> None:
+        self._layout = layout
+        self._values = values
+        self.objective = None if cost is None else layout.sense * cost
+
+    def _members(self, output: Output) -> list[Any]:
+        return [self._layout.value(member, self._values) for member in output.members]
+
+    def __getitem__(self, key: str | Variable) -> Any:
+        output = self._layout.outputs[key.name if isinstance(key, Variable) else key]
+        members = [frozenset(m.values()) if type(m) is IntSet else m for m in self._members(output)]
+        if output.dimensions is None:
+            return members[0]
+        for low, high in reversed(output.dimensions[1:] if members else []):
+            size = high - low + 1
+            members = [members[i : i + size] for i in range(0, len(members), size)]
+        return members
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._layout.outputs)
+
+    def __len__(self) -> int:
+        return len(self._layout.outputs)
+
+    def __repr__(self) -> str:
+        return f"Solution({dict(self)})"
+
+    def __str__(self) -> str:
+        outputs = self._layout.outputs.values()
+        return "".join(format_assignment(output, self._members(output)) for output in outputs)

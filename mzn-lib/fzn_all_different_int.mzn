@@ -1,0 +1,4 @@
+predicate pyct_all_different(array [int] of var int: xs);
+
+predicate fzn_all_different_int(array [int] of var int: xs) =
+  pyct_all_different(xs);

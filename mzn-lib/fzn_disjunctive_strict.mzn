@@ -1,0 +1,4 @@
+predicate pyct_disjunctive_strict(array [int] of var int: s, array [int] of var int: d);
+
+predicate fzn_disjunctive_strict(array [int] of var int: s, array [int] of var int: d) =
+  pyct_disjunctive_strict(s, d);

@@ -1,0 +1,18 @@
+predicate pyct_mdd(
+  array [int] of var int: x,
+  array [int] of int: level,
+  array [int] of int: from,
+  array [int] of set of int: label,
+  array [int] of int: to
+);
+
+predicate fzn_mdd(
+  array [int] of var int: x,
+  int: N,
+  array [int] of int: level,
+  int: E,
+  array [int] of int: from,
+  array [int] of set of int: label,
+  array [int] of int: to
+) =
+  pyct_mdd(x, level, from, label, to);
