@@ -1,0 +1,100 @@
+"""Every table strategy equals a naive scan. The shapes reach each strategy and switch in mid-walk."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+
+from fzn_pyct.limits import LARGEST_VALUE
+from fzn_pyct.model import BOOL, Output, Variable
+from fzn_pyct.table.catalogue import Catalogue, Shape
+from harness import new_instance
+from table_cases import (
+    STAR,
+    random_table,
+    scan_guarded,
+    scan_negative,
+    scan_positive,
+    table_model,
+    walk_against,
+)
+
+SHAPES = [
+    *[(rows, [5, 6, 4]) for rows in (1, 63, 64, 65, 128, 257, 513, 1024, 1025)],
+    (40, [9, 7]),
+    (900, [63, 64]),
+    (900, [65, 40]),
+    (30, [7]),
+    (6000, [4, 5, 3, 6, 4, 5]),
+    (400, [300, 5, 200]),
+    (3000, [500, 400, 600, 300, 450]),
+    (5000, [3, 1500, 20, 129, 64]),
+    (20_000, [130, 2, 140]),
+]
+TUNINGS = [
+    {},
+    {"vectors": False},
+    {"table_algorithm": "ct"},
+    {"table_algorithm": "ct", "vectors": False},
+]
+shapes = pytest.mark.parametrize(("row_count", "spans"), SHAPES, ids=str)
+tunings = pytest.mark.parametrize("tuning", TUNINGS, ids=str)
+
+
+@shapes
+@tunings
+def test_positive(row_count, spans, tuning):
+    for seed, spread in enumerate([1, 1, 1000]):
+        rows, domains = random_table(seed, row_count, spans, spread)
+        engine, plan = new_instance(table_model(rows, domains), **tuning)
+        walk_against(partial(scan_positive, rows), seed, engine, plan.shown, domains)
+
+
+@shapes
+@tunings
+def test_short(row_count, spans, tuning):
+    for seed, share in enumerate([0.002, 0.2]):
+        rows, domains = random_table(seed, row_count, spans)
+        rows[np.random.default_rng(seed).random(rows.shape) < share] = STAR
+        model = table_model(rows, domains, "pyct_table_short", [STAR])
+        engine, plan = new_instance(model, **tuning)
+        walk_against(partial(scan_positive, rows), seed, engine, plan.shown, domains)
+
+
+@shapes
+@tunings
+def test_negative(row_count, spans, tuning):
+    rows, domains = random_table(1, row_count, spans)
+    model = table_model(rows, domains, "pyct_table_int_reif", [False])
+    engine, plan = new_instance(model, **tuning)
+    walk_against(partial(scan_negative, rows), 1, engine, plan.shown, domains)
+
+
+@shapes
+@tunings
+@pytest.mark.parametrize("form", ["reif", "imp"])
+def test_guarded(row_count, spans, tuning, form):
+    rows, domains = random_table(2, row_count, spans)
+    guard = Variable(len(spans), "b", BOOL, None)
+    model = table_model(rows, domains, f"pyct_table_int_{form}", [guard])
+    model.variables.append(guard)
+    model.outputs.append(Output("b", [guard]))
+    engine, plan = new_instance(model, **tuning)
+    scan = partial(scan_guarded, rows, half=form == "imp")
+    walk_against(scan, 2, engine, plan.shown, [*domains, [0, 1]])
+
+
+def test_equal_tables_share_one_relation():
+    catalogue = Catalogue(all_bitsets=False)
+    cells, shape = np.array([1, 2, 3, 4]), Shape((0, 1))
+    relation = catalogue.relation(cells, shape)
+    assert catalogue.relation(cells.copy(), shape) is relation
+    assert catalogue.relation(cells + 1, shape) is not relation
+    assert catalogue.relation(cells, Shape((0, 1, 2, 3))) is not relation
+
+
+def test_rows_beyond_the_range_of_variables_never_match():
+    rows = np.array([[2**63 - 1, 1], [-(2**63), 2], [LARGEST_VALUE, 3]])
+    _, plan = instance = new_instance(table_model(rows, [[0, LARGEST_VALUE], [1, 2, 3]]))
+    assert instance.engine.propagate()
+    assert [x.values() for x in plan.shown] == [[LARGEST_VALUE], [3]]
