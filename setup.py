@@ -11,7 +11,7 @@ from setuptools.command.build_py import build_py
 
 PACKAGE = Path("fzn_pyct")
 JOBS = os.cpu_count() or 1
-FLAGS = ["-O2", "-g0", "-fno-strict-aliasing", "-fvisibility=hidden"]
+FLAGS = ["-O3", "-g0", "-fno-strict-aliasing", "-fvisibility=hidden"]
 if platform.machine() == "x86_64":
     FLAGS.append("-mpopcnt")  # AVX2 is chosen at run time; POPCNT is on every CPU since 2008
 DIRECTIVES = {

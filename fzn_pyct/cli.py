@@ -12,7 +12,6 @@ from typing import Any
 
 import click
 
-from fzn_pyct import registration
 from fzn_pyct.api import solve
 from fzn_pyct.errors import PyctError
 from fzn_pyct.flatzinc.printing import (
@@ -89,6 +88,8 @@ def command(
         if register or unregister or gpu_check:
             signal.pthread_sigmask(signal.SIG_UNBLOCK, _SIGNALS)
         if register or unregister:
+            from fzn_pyct import registration
+
             click.echo(registration.register() if register else registration.unregister())
         elif gpu_check:
             from fzn_pyct.gpu_check import check_devices

@@ -1,3 +1,4 @@
+# cython: annotation_typing=False, binding=True
 """Internal. A model as plain data: variables, constraints, a goal. It knows no solver.
 
 A value is an int, a bool, a float, a str, an IntSet, a Variable, an Annotation, a list of values,
@@ -11,6 +12,8 @@ import operator
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
+
+from cython import cclass, final
 
 INT, BOOL, SET, FLOAT = "int", "bool", "set of int", "float"
 SATISFY, MINIMIZE, MAXIMIZE = "satisfy", "minimize", "maximize"
@@ -59,29 +62,65 @@ class IntSet(NamedTuple):
         return IntSet(tuple(common))
 
 
-@dataclass(slots=True, eq=False)
+@final
+@cclass
 class Variable:
-    """A decision variable. Its fields are internal."""
+    """A decision variable. Of its fields, only `name` is public."""
 
-    index: int  # its place in Model.variables
-    name: str
-    kind: str
-    domain: IntSet | None  # for a set, its universe; None if Boolean or unbounded
-    introduced: bool = False
-    line: int | None = None
+    def __init__(
+        self,
+        index: int,
+        name: str,
+        kind: str,
+        domain: IntSet | None,
+        introduced: bool = False,
+        line: int | None = None,
+    ) -> None:
+        self.index = index  # its place in Model.variables
+        self.name = name
+        self.kind = kind
+        self.domain = domain  # for a set, its universe; None if Boolean or unbounded
+        self.introduced = introduced
+        self.line = line
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Variable, (self.index, self.name, self.kind, self.domain, self.introduced, self.line)
+
+    def __repr__(self) -> str:
+        return f"<var {self.kind} {self.name}>"
 
 
-class Annotation(NamedTuple):
-    name: str
-    arguments: Sequence[Any] = ()
+@final
+@cclass
+class Annotation:
+    def __init__(self, name: str, arguments: Sequence[Any] = ()) -> None:
+        self.name = name
+        self.arguments = arguments
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Annotation, (self.name, self.arguments)
 
 
-@dataclass(slots=True)
+@final
+@cclass
 class Constraint:
-    name: str
-    arguments: Sequence[Any]
-    annotations: Sequence[str] = ()  # only those without arguments have any effect
-    line: int | None = None
+    def __init__(
+        self,
+        name: str,
+        arguments: Sequence[Any],
+        annotations: Sequence[str] = (),
+        line: int | None = None,
+    ) -> None:
+        self.name = name
+        self.arguments = arguments
+        self.annotations = annotations  # only those without arguments have any effect
+        self.line = line
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Constraint, (self.name, self.arguments, self.annotations, self.line)
+
+    def __repr__(self) -> str:
+        return f"{self.name}{tuple(self.arguments)}"
 
 
 class Output(NamedTuple):
@@ -113,10 +152,10 @@ class Model:
 
 def kind_of(value: Any) -> str | None:
     """INT, BOOL, SET or FLOAT for a constant or a variable, else None."""
-    return value.kind if type(value) is Variable else _CONSTANT_KINDS.get(type(value))
+    return value.kind if type(value) is Variable else CONSTANT_KINDS.get(type(value))
 
 
-_CONSTANT_KINDS = {int: INT, bool: BOOL, IntSet: SET, float: FLOAT}
+CONSTANT_KINDS = {int: INT, bool: BOOL, IntSet: SET, float: FLOAT}
 
 
 def is_bulk(value: Any) -> bool:

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 from fzn_pyct.errors import PyctError
@@ -32,8 +33,6 @@ def unregister() -> str:
 
 
 def _executable() -> Path:
-    import sysconfig
-
     for path in Path(sys.argv[0]), Path(sysconfig.get_path("scripts"), "fzn-pyct"):
         if path.name == "fzn-pyct" and path.is_file():
             return path.absolute()

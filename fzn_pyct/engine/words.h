@@ -18,9 +18,7 @@ static inline int64_t shared_load(const int64_t *cell) {
   return __atomic_load_n(cell, __ATOMIC_RELAXED);
 }
 
-/* `matrix` has a line of `stride` words (a multiple of 4) for each bit of `chosen`. */
-
-/* total |= every chosen line. */
+/* total |= each chosen line of the matrix. A line has `stride` words, a multiple of 4. */
 static inline void unite_portable(uint64_t *total, const uint64_t *matrix, int64_t stride,
                                   uint64_t chosen) {
   for (; chosen; chosen &= chosen - 1) {
@@ -29,17 +27,21 @@ static inline void unite_portable(uint64_t *total, const uint64_t *matrix, int64
   }
 }
 
-/* The chosen lines that share a bit with `words`. */
-static inline uint64_t meeting_portable(const uint64_t *words, const uint64_t *matrix,
-                                        int64_t stride, uint64_t chosen) {
-  uint64_t met = 0;
-  for (; chosen; chosen &= chosen - 1) {
-    const uint64_t *line = matrix + lowest_bit(chosen) * stride;
-    uint64_t common = 0;
-    for (int64_t i = 0; i < stride; i++) common |= words[i] & line[i];
-    met |= chosen & -chosen & -(uint64_t)(common != 0);
+/* Copy to `kept` the rows, of `width` words each, that have no bit outside `allowed`, and OR them
+   into `seen`. Returns how many. `width` is 1 or a multiple of 4; `kept` has 4 words to spare. */
+static inline int64_t sift_portable(const uint64_t *rows, int64_t count, int64_t width,
+                                    const uint64_t *allowed, uint64_t *kept, uint64_t *seen) {
+  int64_t survivors = 0;
+  for (const uint64_t *end = rows + count * width; rows < end; rows += width) {
+    uint64_t outside = 0;
+    for (int64_t i = 0; i < width; i++) outside |= rows[i] & ~allowed[i];
+    for (int64_t i = 0; i < width; i++) {
+      kept[survivors * width + i] = rows[i];
+      seen[i] |= rows[i] & -(uint64_t)!outside;
+    }
+    survivors += !outside;
   }
-  return met;
+  return survivors;
 }
 
 #if defined(__x86_64__)
@@ -68,21 +70,51 @@ PYCT_AVX2 void unite_avx2(uint64_t *total, const uint64_t *matrix, int64_t strid
   }
 }
 
-PYCT_AVX2 uint64_t meeting_avx2(const uint64_t *words, const uint64_t *matrix, int64_t stride,
-                                uint64_t chosen) {
-  uint64_t met = 0;
-  for (; chosen; chosen &= chosen - 1) {
-    const uint64_t *line = matrix + lowest_bit(chosen) * stride;
-    __m256i common = PYCT_LOAD(words) & PYCT_LOAD(line);
-    for (int64_t i = 4; i < stride; i += 4) common |= PYCT_LOAD(words + i) & PYCT_LOAD(line + i);
-    met |= chosen & -chosen & -(uint64_t)!_mm256_testz_si256(common, common);
+/* Four rows of one word at a time. */
+PYCT_AVX2 int64_t sift_narrow_avx2(const uint64_t *rows, int64_t count, const uint64_t *allowed,
+                                   uint64_t *kept, uint64_t *seen) {
+  /* For each set of surviving lanes, a byte for each 32-bit half that moves to the front. */
+  static const uint64_t packings[16] = {
+      0,      0x0100,     0x0302,     0x03020100,     0x0504,     0x05040100,
+      0x05040302, 0x050403020100, 0x0706, 0x07060100, 0x07060302, 0x070603020100,
+      0x07060504, 0x070605040100, 0x070605040302, 0x0706050403020100};
+  __m256i forbidden = _mm256_set1_epi64x(~*allowed), zero = _mm256_setzero_si256(), all = zero;
+  int64_t survivors = 0, i = 0;
+  for (; i + 4 <= count; i += 4) {
+    __m256i four = PYCT_LOAD(rows + i), good = _mm256_cmpeq_epi64(four & forbidden, zero);
+    int lanes = _mm256_movemask_pd((__m256d)good);
+    __m256i packing = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(packings[lanes]));
+    _mm256_storeu_si256((__m256i *)(kept + survivors), _mm256_permutevar8x32_epi32(four, packing));
+    survivors += popcount(lanes);
+    all |= four & good;
   }
-  return met;
+  *seen |= all[0] | all[1] | all[2] | all[3];
+  return survivors + sift_portable(rows + i, count - i, 1, allowed, kept + survivors, seen);
+}
+
+PYCT_AVX2 int64_t sift_avx2(const uint64_t *rows, int64_t count, int64_t width,
+                            const uint64_t *allowed, uint64_t *kept, uint64_t *seen) {
+  if (width == 1) return sift_narrow_avx2(rows, count, allowed, kept, seen);
+  int64_t end = 0;
+  for (const uint64_t *last = rows + count * width; rows < last; rows += width) {
+    int good = 1;
+    for (int64_t i = 0; i < width; i += 4) {
+      good &= _mm256_testc_si256(PYCT_LOAD(allowed + i), PYCT_LOAD(rows + i));
+      _mm256_storeu_si256((__m256i *)(kept + end + i), PYCT_LOAD(rows + i));
+    }
+    end += width & -(int64_t)good;
+  }
+  for (int64_t i = 0; i < width; i += 4) {
+    __m256i all = PYCT_LOAD(seen + i);
+    for (int64_t at = i; at < end; at += width) all |= PYCT_LOAD(kept + at);
+    _mm256_storeu_si256((__m256i *)(seen + i), all);
+  }
+  return (uint32_t)end / (uint32_t)width;
 }
 #else
 static inline int has_avx2(void) { return 0; }
 #define unite_avx2 unite_portable
-#define meeting_avx2 meeting_portable
+#define sift_avx2 sift_portable
 #endif
 
 static inline void unite_lines(int avx2, uint64_t *total, const uint64_t *matrix, int64_t stride,
@@ -91,9 +123,10 @@ static inline void unite_lines(int avx2, uint64_t *total, const uint64_t *matrix
   else unite_portable(total, matrix, stride, chosen);
 }
 
-static inline uint64_t meeting_lines(int avx2, const uint64_t *words, const uint64_t *matrix,
-                                     int64_t stride, uint64_t chosen) {
-  return avx2 ? meeting_avx2(words, matrix, stride, chosen)
-              : meeting_portable(words, matrix, stride, chosen);
+static inline int64_t sift_rows(int avx2, const uint64_t *rows, int64_t count, int64_t width,
+                                const uint64_t *allowed, uint64_t *kept, uint64_t *seen) {
+  if (avx2) return sift_avx2(rows, count, width, allowed, kept, seen);
+  if (width == 1) return sift_portable(rows, count, 1, allowed, kept, seen);
+  return sift_portable(rows, count, width, allowed, kept, seen);
 }
 #endif

@@ -19,7 +19,7 @@ cdef extern from "words.h" nogil:
     i64 shared_load(const i64* cell)
     bint has_avx2()
     void unite_lines(bint avx2, u64* total, const u64* matrix, i64 stride, u64 chosen)
-    u64 meeting_lines(bint avx2, const u64* words, const u64* matrix, i64 stride, u64 chosen)
+    i64 sift_rows(bint avx2, u64* rows, i64 count, i64 width, u64* allowed, u64* kept, u64* seen)
 
 
 cdef inline i64 clamp(i128 v) noexcept nogil:

@@ -1,10 +1,10 @@
 """What a declaration means, in either form of FlatZinc."""
 
 import math
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-from cython import cclass, cfunc, declare
+from cython import bint, ccall, cclass, cfunc, final
+from cython.cimports.fzn_pyct.model import Constraint, Variable
 
 from fzn_pyct.errors import InputError
 from fzn_pyct.limits import LONGEST_ARRAY, MOST_IMPLIED_VARIABLES
@@ -14,12 +14,10 @@ from fzn_pyct.model import (
     INT,
     SATISFY,
     SET,
-    Constraint,
     Goal,
     IntSet,
     Model,
     Output,
-    Variable,
     describe,
     is_array,
     is_bulk,
@@ -28,61 +26,64 @@ from fzn_pyct.model import (
 )
 
 
-class Type(NamedTuple):
-    kind: str
-    domain: IntSet | None = None
-    is_variable: bool = False
-    index_sets: Sequence[tuple[int, int] | None] | None = None  # of an array
+@final
+@cclass
+class Type:
+    def __init__(
+        self, kind: str, domain: Any = None, is_variable: bint = False, index_sets: Any = None
+    ) -> None:
+        self.kind = kind
+        self.domain = domain
+        self.is_variable = is_variable
+        self.index_sets = index_sets  # of an array: the bounds of each, or None for `int`
 
 
+@final
 @cclass
 class Declarations:
     """Builds the variables of a Model, and knows what each name stands for."""
 
-    model = declare(object, visibility="readonly")
-    names = declare(dict, visibility="readonly")
-    line: object
-    implied: object  # variables that no item of their own pays for
-
     def __init__(self) -> None:
         self.model = Model()
         self.names = {}
+        self.variables = self.model.variables
         self.implied = 0
 
+    @ccall
     def lookup(self, name: str) -> Any:
         value = self.names.get(name)
         if value is None:
             raise InputError(f"the name '{name}' is not declared")
         return value
 
-    def declare(self, declared: Any, name: str, value: Any, introduced: bool, line: int) -> Any:
+    @ccall
+    def declare(self, declared: Type, name: str, value: Any, introduced: bint, line: Any) -> Any:
         """Bind a name; `value` is None if the declaration has no right-hand side."""
         self.line = line
-        kind, domain, is_variable, index_sets = declared
+        kind, is_variable = declared.kind, declared.is_variable
         if name in self.names:
             raise InputError(f"the name '{name}' is declared twice")
         if is_variable and kind == FLOAT:
             raise InputError(f"'{name}' is a float variable, and floats are not supported")
         if value is None and not is_variable:
             raise InputError(f"the parameter '{name}' has no value")
-        if index_sets is not None:
+        if declared.index_sets is not None:
             value = self.array(declared, name, value, introduced)
         elif value is None:
-            value = self.variable(name, kind, domain, introduced)
+            value = self.variable(name, kind, declared.domain, introduced)
         else:
             self.confine(value, declared, name)
         self.names[name] = value
         return value
 
     @cfunc
-    def variable(self, name: str, kind: str, domain: Any, introduced: Any) -> Any:
+    def variable(self, name: str, kind: str, domain: Any, introduced: bint) -> Any:
         if kind == SET:
             if domain is None:
                 raise InputError(f"the set variable '{name}' needs a finite universe")
             self.imply(domain.size, f"the universe of '{name}'")
-        variables: list = self.model.variables
-        variable = Variable(len(variables), name, kind, domain, introduced, self.line)
-        variables.append(variable)
+        variable = Variable(len(self.variables), name, kind, domain, introduced, self.line)
+        self.variables.append(variable)
         return variable
 
     @cfunc
@@ -95,7 +96,7 @@ class Declarations:
             )
 
     @cfunc
-    def array(self, declared: Any, name: str, value: Any, introduced: Any) -> Any:
+    def array(self, declared: Type, name: str, value: Any, introduced: bint) -> Any:
         index_set = declared.index_sets[0]
         if len(declared.index_sets) > 1 or (index_set is not None and index_set[0] != 1):
             raise InputError(f"the array '{name}' must have one index set, starting at 1")
@@ -122,9 +123,9 @@ class Declarations:
         return value
 
     @cfunc
-    def confine(self, value: Any, declared: Any, name: str) -> Any:
+    def confine(self, value: Any, declared: Type, name: str) -> Any:
         """Check the type of a right-hand side, and hold it to the declared domain."""
-        kind, domain, is_variable, _ = declared
+        kind, domain, is_variable = declared.kind, declared.domain, declared.is_variable
         is_decision = type(value) is Variable
         given = value.kind if is_decision else kind_of(value)
         if (given != kind and kind != FLOAT) or (is_decision and not is_variable):

@@ -1,36 +1,31 @@
+# cython: boundscheck=False, wraparound=False
 """A compiled driver for the LALR tables that Lark builds from a grammar.
 
 It gives what `Lark(grammar, parser="lalr", transformer=actions)` gives, many times faster.
 """
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
-import lark
 import numpy as np
-from cython import NULL, cast, cclass, cfunc, declare, final, pointer, struct
+from cython import NULL, cast, cclass, cfunc, declare, final, inline, pointer, short, struct
 from cython.cimports.cpython.ref import PyObject
 from cython.cimports.fzn_pyct.engine.memory import data_of
 from cython.cimports.fzn_pyct.engine.words import i64
 from cython.cimports.fzn_pyct.flatzinc.scanner import END, FIRST_LITERAL, Scanner
 from cython.cimports.fzn_pyct.flatzinc.vectorcall import call_with
-from lark.parsers.lalr_analysis import Shift as LarkShift
 
 from fzn_pyct.errors import InputError
-from fzn_pyct.flatzinc.scanner import PATTERN_TERMINALS
+from fzn_pyct.flatzinc.grammars import tables_of
 from fzn_pyct.limits import DEEPEST_NESTING
 
-TOKENS_PER_CHECKPOINT = declare(i64, 4096)
 STACK_ROOM = declare(i64, 8 * DEEPEST_NESTING + 64)  # lists are left-recursive
 
-# A rule: the symbol it makes, its length, and a bit for each child that its action is given.
-Rule = struct(symbol=i64, length=i64, kept=i64)
+# `kept` has a bit for each child that the rule's action is given.
+Rule = struct(symbol=i64, length=i64, kept=i64, shortcut=i64)
 
-
-def load_grammar(name: str, **options: Any) -> lark.Lark:
-    path = Path(__file__).with_name(name)
-    return lark.Lark.open(str(path), parser="lalr", lexer="basic", **options)
+# The commonest actions, which the driver does itself. They mean what CommonActions says.
+SHORTCUTS = {None: 1, "same": 1, "nothing": 2, "empty": 3, "first": 4, "append": 5}
 
 
 @final
@@ -40,39 +35,29 @@ class Driver:
     symbol_names: list
     terminal_count: i64
     symbol_count: i64
-    table: object  # by state and symbol: 0 is an error, n > 0 goes to state n - 1, -n is rule n - 1
+    table: object
     rules: object
     action_names: list
     start_state: i64
     end_state: i64
 
     def __init__(self, grammar: str) -> None:
-        parser: Any = load_grammar(grammar)
-        tables = parser.parser.parser._parse_table
-        literals = [t for t in parser.terminals if t.pattern.type == "str"]
-        self.literals = [terminal.pattern.value for terminal in literals]
-        names = [*PATTERN_TERMINALS, *[terminal.name for terminal in literals]]
-        self.terminal_count = len(names)
-        names += sorted({str(rule.origin.name) for rule in parser.rules})
-        self.symbol_count = len(names)
+        tables = tables_of(grammar)
+        self.literals = tables.literals
+        self.terminal_count = FIRST_LITERAL + len(self.literals)
         self.symbol_names = ["the end of the file", "a name", "an integer", "a float", "a string"]
         self.symbol_names += ["an array", "an array", *[f"'{text}'" for text in self.literals]]
-        symbols = {name: number for number, name in enumerate(names)}
-        rule_numbers = {rule: number for number, rule in enumerate(parser.rules)}
-        self.table = np.zeros((len(tables.states), self.symbol_count), np.int64)
-        for state, row in tables.states.items():
-            for name, (move, target) in row.items():
-                entry = target + 1 if move is LarkShift else -1 - rule_numbers[target]
-                self.table[state, symbols[name]] = entry
-        rules = [(symbols[r.origin.name], len(r.expansion), _kept(r)) for r in parser.rules]
-        self.rules = np.array(rules, np.int64)
-        self.action_names = [rule.alias for rule in parser.rules]
-        self.start_state = tables.start_states["start"]
-        self.end_state = tables.end_states["start"]
+        self.table = np.array(tables.moves, np.int16)
+        self.symbol_count = self.table.shape[1]
+        shortcuts = [SHORTCUTS.get(name, 0) for name in tables.actions]
+        self.rules = np.column_stack([tables.rules, shortcuts])
+        self.action_names = tables.actions
+        self.start_state = tables.start_state
+        self.end_state = tables.end_state
 
     def parse(self, data: bytes, actions: Any, checkpoint: Callable[[], None]) -> Any:
         scanner: Scanner = Scanner(data, self.literals)
-        callbacks = [name and getattr(actions, str(name)) for name in self.action_names]
+        callbacks = [name and getattr(actions, name) for name in self.action_names]
         try:
             return self.drive(scanner, callbacks, checkpoint)
         except InputError as error:
@@ -81,7 +66,7 @@ class Driver:
 
     @cfunc
     def drive(self, scanner: Scanner, callbacks: list, checkpoint: Any) -> Any:
-        table = cast(pointer[i64], data_of(self.table))
+        table = cast(pointer[short], data_of(self.table))
         rules = cast(pointer[Rule], data_of(self.rules))
         state_array = np.zeros(STACK_ROOM, np.int64)
         states = cast(pointer[i64], data_of(state_array))
@@ -102,7 +87,7 @@ class Driver:
                     line_value = cast(object, line)
                 values[top] = scanner.value if terminal < FIRST_LITERAL else line_value
                 tokens += 1
-                if tokens % TOKENS_PER_CHECKPOINT == 0:
+                if tokens & 4095 == 0:
                     checkpoint()
                 if top > STACK_ROOM - 8:
                     raise InputError("the item is nested too deeply")
@@ -116,12 +101,11 @@ class Driver:
             for k in range(rule.length):
                 children[count] = cast(pointer[PyObject], values[top + k])
                 count += rule.kept >> k & 1
-            callback = callbacks[-1 - entry]
-            if callback is None:
-                values[top] = cast(object, children[0])
+            if rule.shortcut:
+                values[top] = take_shortcut(rule.shortcut, children)
             else:
                 try:
-                    values[top] = call_with(callback, children, count, NULL)
+                    values[top] = call_with(callbacks[-1 - entry], children, count, NULL)
                 except InputError as error:
                     error.line = error.line or line
                     raise
@@ -140,9 +124,14 @@ class Driver:
         return InputError(f"syntax error at '{scanner.spelling()[:40]}'{expected}", scanner.line)
 
 
-def _kept(rule: Any) -> int:
-    return sum(
-        1 << k
-        for k, symbol in enumerate(rule.expansion)
-        if not getattr(symbol, "filter_out", False)
-    )
+@cfunc
+@inline
+def take_shortcut(shortcut: i64, children: pointer[pointer[PyObject]]) -> Any:
+    if shortcut == 2:
+        return None
+    if shortcut == 3:
+        return []
+    first = cast(object, children[0])
+    if shortcut == 5:
+        cast(list, first).append(cast(object, children[1]))
+    return [first] if shortcut == 4 else first

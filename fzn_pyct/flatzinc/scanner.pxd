@@ -10,6 +10,11 @@ cdef enum:  # terminals; the grammar's keywords and marks are numbered from FIRS
     BOOL_ARRAY = 6
     FIRST_LITERAL = 7
 
+cdef struct Memo:  # where a token stood before, and what it was
+    i64 start
+    i64 length
+    i64 terminal
+
 cdef class Scanner:
     cdef bytes data
     cdef const unsigned char* text  # ends in a zero byte
@@ -22,7 +27,8 @@ cdef class Scanner:
     cdef dict words  # the terminal of each keyword
     cdef i64 marks[256]
     cdef i64 doubled_marks[256]
-    cdef char initials[256]
+    cdef Memo memos[1024]
+    cdef list memo_values
 
     cdef i64 advance(self) except -1
     cdef str spelling(self)

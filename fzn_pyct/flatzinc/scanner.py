@@ -1,3 +1,4 @@
+# cython: boundscheck=False, wraparound=False
 """The terminals of tokens.lark, recognised by compiled code."""
 
 import numpy as np
@@ -20,10 +21,11 @@ from cython import (
     struct,
     typedef,
     uchar,
+    void,
 )
 from cython.cimports.cpython.unicode import PyUnicode_DecodeUTF8
 from cython.cimports.fzn_pyct.engine.memory import data_of
-from cython.cimports.fzn_pyct.engine.words import LIMIT, i64, u64
+from cython.cimports.fzn_pyct.engine.words import LIMIT, i64, scramble, u64
 from cython.cimports.fzn_pyct.flatzinc.scanner import (
     BOOL_ARRAY,
     END,
@@ -34,14 +36,13 @@ from cython.cimports.fzn_pyct.flatzinc.scanner import (
     REAL,
     STRING,
 )
-from cython.cimports.libc.string import strncmp
+from cython.cimports.libc.string import memcmp, strncmp
 
 from fzn_pyct.errors import InputError
 from fzn_pyct.limits import DEEPEST_NESTING
 
-# These are the grammar's names for END to BOOL_ARRAY.
-PATTERN_TERMINALS = ("$END", "NAME", "INT", "FLOAT", "STRING", "INT_ARRAY", "BOOL_ARRAY")
 MOST_BULK_DIGITS = declare(i64, 18)  # a longer number needs a check for overflow
+NESTING_ROOM = declare(i64, DEEPEST_NESTING)
 LONG_ARRAY = declare(i64, 4096)
 
 BOOLEAN_CELL = np.dtype(bool)
@@ -70,11 +71,11 @@ class Scanner:
         self.size = len(data)
         self.line = 1
         self.words = {}
+        self.memo_values = [None] * 1024
         for terminal, literal in enumerate(literals, FIRST_LITERAL):
             initial: i64 = ord(literal[0])
             if literal.isalpha():
                 self.words[literal] = terminal
-                self.initials[initial] = True
             elif len(literal) == 1:
                 self.marks[initial] = terminal
             else:
@@ -159,7 +160,7 @@ def scan_mark(scanner: Scanner, first: uchar) -> i64:
         raise InputError(f"syntax error: unexpected character {scanner.spelling()!r}")
     if first == ord("(") or first == ord("[") or first == ord("{"):
         scanner.nesting += 1
-        if scanner.nesting > DEEPEST_NESTING:
+        if scanner.nesting > NESTING_ROOM:
             raise InputError(f"brackets are nested more than {DEEPEST_NESTING} deep")
     elif first == ord(")") or first == ord("]") or first == ord("}"):
         scanner.nesting -= 1
@@ -172,12 +173,38 @@ def scan_word(scanner: Scanner) -> i64:
     while is_letter(scanner.text[i]) or is_digit(scanner.text[i]):
         i += 1
     scanner.position = i
-    scanner.value = scanner.spelling()
-    if scanner.initials[scanner.text[scanner.start]]:
-        terminal = scanner.words.get(scanner.value)
-        if terminal is not None:
-            return terminal
-    return NAME
+    place = memo_place(scanner)
+    if not recall(scanner, place):
+        scanner.value = scanner.spelling()
+        memorise(scanner, place, scanner.words.get(scanner.value, NAME))
+    return scanner.memos[place].terminal
+
+
+@cfunc
+@exceptval(check=False)
+def memo_place(scanner: Scanner) -> i64:
+    """Words and short arrays come again and again; reusing one saves making and hashing it."""
+    mixed: u64 = scanner.position - scanner.start
+    for i in range(max(scanner.start, scanner.position - 6), scanner.position):
+        mixed = mixed << 8 | scanner.text[i]
+    return scramble(mixed << 8 | scanner.text[scanner.start]) & 1023
+
+
+@cfunc
+def recall(scanner: Scanner, place: i64) -> bint:
+    memo = scanner.memos[place]
+    if memo.length != scanner.position - scanner.start:
+        return False
+    scanner.value = scanner.memo_values[place]
+    return memcmp(scanner.text + memo.start, scanner.text + scanner.start, memo.length) == 0
+
+
+@cfunc
+def memorise(scanner: Scanner, place: i64, terminal: i64) -> void:
+    scanner.memos[place].start = scanner.start
+    scanner.memos[place].length = scanner.position - scanner.start
+    scanner.memos[place].terminal = terminal
+    scanner.memo_values[place] = scanner.value
 
 
 @cfunc
@@ -192,7 +219,7 @@ def scan_quoted(scanner: Scanner, quote: uchar) -> i64:
     if quote == ord("'"):
         scanner.value = scanner.spelling()
         return NAME
-    scanner.value = scanner.spelling()[1:-1]
+    scanner.value = scanner.spelling()[1:].removesuffix('"')
     return STRING
 
 
@@ -201,12 +228,12 @@ def scan_number(scanner: Scanner) -> i64:
     text = scanner.text
     negative: bint = text[scanner.start] == ord("-")
     first = scanner.start + negative
-    i = past_digits(text, first)
-    whole_end = i
+    i: i64 = past_digits(text, first)
+    whole_end: i64 = i
     if text[i] == ord(".") and is_digit(text[i + 1]):
         i = past_digits(text, i + 1)
     if text[i] | 32 == ord("e"):
-        exponent = i + 1 + (text[i + 1] == ord("-") or text[i + 1] == ord("+"))
+        exponent: i64 = i + 1 + (text[i + 1] == ord("-") or text[i + 1] == ord("+"))
         i = past_digits(text, exponent) if is_digit(text[exponent]) else i
     if i > whole_end:
         scanner.position = i
@@ -249,22 +276,26 @@ def scan_array(scanner: Scanner) -> i64:
     if not (booleans or is_digit(text[i]) or text[i] == ord("-")):
         return END
     extent = declare(Extent)
-    cells: p_void = NULL
-    # Once to measure and once to fill. Other threads may run while a long array is read.
-    for filling in range(2):
-        if not read_array(text, booleans, cells, LONG_ARRAY, address(extent)):
-            if extent.count < LONG_ARRAY:
-                return END
-            with nogil:
-                whole = read_array(text, booleans, cells, LIMIT, address(extent))
-            if not whole:
-                return END
-        if not filling:
-            scanner.value = np.empty(extent.count, BOOLEAN_CELL if booleans else INTEGER_CELL)
-            cells = data_of(scanner.value)
+    if not pass_over_array(text, booleans, NULL, address(extent)):
+        return END
     scanner.position += extent.length
     scanner.line += extent.lines
-    return BOOL_ARRAY if booleans else INT_ARRAY
+    place = memo_place(scanner)
+    if not recall(scanner, place):
+        scanner.value = np.empty(extent.count, BOOLEAN_CELL if booleans else INTEGER_CELL)
+        pass_over_array(text, booleans, data_of(scanner.value), address(extent))
+        memorise(scanner, place, BOOL_ARRAY if booleans else INT_ARRAY)
+    return scanner.memos[place].terminal
+
+
+@cfunc
+def pass_over_array(text: Text, booleans: bint, cells: p_void, extent: pointer[Extent]) -> bint:
+    """Measure the array, and fill `cells` unless NULL. A long one lets other threads run."""
+    whole = read_array(text, booleans, cells, LONG_ARRAY, extent)
+    if not whole and extent.count == LONG_ARRAY:
+        with nogil:
+            whole = read_array(text, booleans, cells, LIMIT, extent)
+    return whole
 
 
 @cfunc

@@ -1,12 +1,14 @@
-# cython: annotation_typing=False
 """The actions of grammar.lark, which build a Model."""
 
-from functools import cache
 from typing import Any
 
+from cython import cclass, final
+from cython.cimports.fzn_pyct.flatzinc.actions import CommonActions
+from cython.cimports.fzn_pyct.flatzinc.declarations import Declarations, Type
+from cython.cimports.fzn_pyct.model import Annotation, Constraint
+
 from fzn_pyct.errors import InputError
-from fzn_pyct.flatzinc.actions import CommonActions
-from fzn_pyct.flatzinc.declarations import Declarations, Type, bounds_of, goal_of, output_of
+from fzn_pyct.flatzinc.declarations import bounds_of, goal_of, output_of
 from fzn_pyct.model import (
     BOOL,
     FLOAT,
@@ -15,8 +17,6 @@ from fzn_pyct.model import (
     MINIMIZE,
     SATISFY,
     SET,
-    Annotation,
-    Constraint,
     Goal,
     IntSet,
     Model,
@@ -28,23 +28,39 @@ from fzn_pyct.model import (
 FLOAT_SET = 0.0  # nothing reads a set of floats, so any float can stand for one
 
 
+@final
+@cclass
 class Actions(CommonActions):
+    declarations: Declarations
+    constraints: list
+    # Long models repeat a few small things; making each once saves time and memory.
+    ranges: dict
+    shared: dict
+
     def __init__(self) -> None:
         self.declarations = Declarations()
-        self.reference = self.declarations.lookup
-        # Long models repeat a few small things; making each once saves time and memory.
-        self.atom = cache(Annotation)
-        self.int_range = cache(IntSet.between)
-        self.domain_type = cache(domain_type)
-        self.variable_type = cache(variable_type)
-        self._shared: dict[Any, Any] = {}
-        self._constraints = self.declarations.model.constraints
+        self.constraints = self.declarations.model.constraints
+        self.ranges = {}
+        self.shared = {}
+
+    def reference(self, name: str) -> Any:
+        return self.declarations.lookup(name)
+
+    def int_range(self, low: Any, high: Any) -> Any:
+        known = self.ranges.get((low, high))
+        return known or self.ranges.setdefault((low, high), IntSet.between(low, high))
+
+    def domain_type(self, domain: Any) -> Type:
+        return Type(INT, domain) if type(domain) is IntSet else Type(FLOAT)
+
+    def variable_type(self, base: Type) -> Type:
+        return Type(base.kind, base.domain, True)
 
     def int_type(self) -> Type:
-        return INT_TYPE
+        return Type(INT)
 
     def bool_type(self) -> Type:
-        return BOOL_TYPE
+        return Type(BOOL)
 
     def float_type(self) -> Type:
         return Type(FLOAT)
@@ -74,34 +90,34 @@ class Actions(CommonActions):
 
     def reference_or_atom(self, name: str) -> Any:
         value = self.declarations.names.get(name)
-        return self.atom(name) if value is None else value
+        return Annotation(name) if value is None else value
 
-    def call(self, name: str, arguments: list) -> Any:
-        return tuple.__new__(Annotation, (name, arguments))
+    def call(self, name: str, arguments: Any = ()) -> Any:
+        return Annotation(name, arguments)
 
     def declaration(
-        self, declared: Any, line: int, name: str, annotations: list, value: Any
+        self, declared: Type, line: Any, name: str, annotations: list, value: Any
     ) -> None:
         introduced = False
         shown = None
-        for title, arguments in annotations:
-            if title == "var_is_introduced":
+        annotation: Annotation
+        for annotation in annotations:
+            if annotation.name == "var_is_introduced":
                 introduced = True
-            elif title == "output_var" or title == "output_array":
-                shown = arguments
+            elif annotation.name == "output_var" or annotation.name == "output_array":
+                shown = annotation.arguments
         value = self.declarations.declare(declared, name, value, introduced, line)
         if shown is not None:
             dimensions = bounds_of(shown[0], name) if shown else None
             self.declarations.model.outputs.append(output_of(name, value, dimensions))
 
-    def constraint(self, line: int, name: str, arguments: list, annotations: list) -> None:
+    def constraint(self, line: Any, name: str, arguments: list, annotations: list) -> None:
         flags: Any = ()
-        for title, parameters in annotations:
-            if not parameters:
-                flags += (title,)
-        shared: dict = self._shared
-        name = shared.setdefault(name, name)
-        self._constraints.append(Constraint(name, arguments, shared.setdefault(flags, flags), line))
+        annotation: Annotation
+        for annotation in annotations:
+            if not annotation.arguments and annotation.name not in flags:
+                flags = self.shared.setdefault((*flags, annotation.name), (*flags, annotation.name))
+        self.constraints.append(Constraint(name, arguments, flags, line))
 
     def satisfy(self, line: int, annotations: list) -> Goal:
         return goal_of(SATISFY, None, annotations, line)
@@ -115,15 +131,3 @@ class Actions(CommonActions):
     def finish(self, _items: Any, goal: Goal) -> Model:
         self.declarations.model.goal = goal
         return self.declarations.model
-
-
-INT_TYPE = Type(INT)
-BOOL_TYPE = Type(BOOL)
-
-
-def domain_type(domain: Any) -> Type:
-    return Type(INT, domain) if type(domain) is IntSet else Type(FLOAT)
-
-
-def variable_type(base: Type) -> Type:
-    return Type(base.kind, base.domain, True)

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from fzn_pyct.disk_cache import cached
 from fzn_pyct.gpu.backend import (
     KERNELS,
     RUN_CHECK,
@@ -21,7 +22,6 @@ from fzn_pyct.gpu.backend import (
     Words,
     source_of,
 )
-from fzn_pyct.gpu.kernel_cache import cached
 
 BLOCK = 256  # as in kernels.cu
 FORMATS = dict.fromkeys(KERNELS, "PPIIIII")  # PyCUDA packs arguments unchecked

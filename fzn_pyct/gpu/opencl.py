@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fzn_pyct.disk_cache import cached
 from fzn_pyct.gpu.backend import (
     KERNELS,
     RUN_CHECK,
@@ -18,7 +19,6 @@ from fzn_pyct.gpu.backend import (
     Words,
     source_of,
 )
-from fzn_pyct.gpu.kernel_cache import cached
 
 BLOCK = 32  # as in prelude.cl
 _INSTALL_DRIVER = "install your GPU's OpenCL driver"

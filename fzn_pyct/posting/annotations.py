@@ -12,6 +12,7 @@ from fzn_pyct.errors import InputError
 from fzn_pyct.limits import LARGEST_VALUE
 from fzn_pyct.model import (
     BOOL,
+    INT,
     MAXIMIZE,
     SATISFY,
     Annotation,
@@ -23,7 +24,7 @@ from fzn_pyct.model import (
     kind_of,
     members_of,
 )
-from fzn_pyct.posting.arguments import CONVERTERS
+from fzn_pyct.posting.arguments import Converter
 from fzn_pyct.posting.poster import Poster
 from fzn_pyct.posting.variables import engine_variables
 from fzn_pyct.search.choices import Choice, Selection  # type: ignore[attr-defined]
@@ -73,7 +74,8 @@ class PlanReader:
     def seq_search(self, annotations: Any) -> None:
         if type(annotations) is not list or any(type(a) is not Annotation for a in annotations):
             raise TypeError
-        for name, arguments in annotations:
+        for annotation in annotations:
+            name, arguments = annotation.name, annotation.arguments
             if name in ANNOTATIONS:
                 try:
                     getattr(self, name)(*arguments)
@@ -97,7 +99,7 @@ class PlanReader:
     bool_search = int_search
 
     def set_search(self, variables: Any, select: Any, choose: Any, _explore: Any = None) -> None:
-        sets = CONVERTERS["var set[]"](self._post, variables)
+        sets = Converter("var set[]")(self._post, variables)
         self._phases.append(
             Phase(
                 [x for s in sets for x in s.members.values()],
@@ -114,7 +116,7 @@ class PlanReader:
         hints: list[tuple[IntVar, int]] = []
         for variable, value in zip(members_of(variables), members_of(values), strict=False):
             if type(value) is IntSet:
-                members = CONVERTERS["var set"](self._post, variable).members
+                members = Converter("var set")(self._post, variable).members
                 hints += [(x, value.has(element)) for element, x in members.items()]
             elif isinstance(value, int):
                 hints.append((self._variables([variable])[0], value))
@@ -150,8 +152,9 @@ class PlanReader:
         """Integers and Booleans alike."""
         if not is_array(array):
             raise TypeError
+        convert = {BOOL: Converter("var bool"), INT: Converter("var int")}
         return [
-            CONVERTERS["var bool" if kind_of(member) == BOOL else "var int"](self._post, member)
+            convert.get(kind_of(member) or INT, convert[INT])(self._post, member)
             for member in members_of(array)
         ]
 

@@ -1,102 +1,93 @@
-"""From a constraint's arguments in the Model to what its posting function takes.
+"""From a constraint's arguments in the Model to what its posting function takes."""
 
-A converter raises TypeError for an argument of the wrong type.
-"""
-
-from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from cython import bint, cast, cclass, cfunc, declare
+from cython.cimports.fzn_pyct.model import Variable
+from numpy import ndarray
 
 from fzn_pyct.errors import InputError
 from fzn_pyct.limits import MOST_IMPLIED_VARIABLES
-from fzn_pyct.model import BOOL, INT, SET, IntSet, Variable, is_bulk, kind_of, members_of
-from fzn_pyct.posting.poster import Poster, SetVar
-
-Converter = Callable[[Poster, Any], Any]
+from fzn_pyct.model import BOOL, CONSTANT_KINDS, INT, SET, describe
+from fzn_pyct.posting.poster import SetVar
 
 
-def _variable(kind: str) -> Converter:
-    def convert(post: Poster, value: Any) -> Any:
+@cclass
+class Converter:
+    """One type of a signature: `var int`, `set[]`, `int cells` (an array left in NumPy), or
+    `any set` (a constant set stays one). It raises TypeError for a value of another type."""
+
+    kind: str
+    is_variable: bint
+    is_array: bint
+    keeps_constants: bint
+    words = declare(str, visibility="readonly")
+
+    def __init__(self, name: str) -> None:
+        member = name.removesuffix("[]").removesuffix(" cells")
+        self.kind = {"int": INT, "bool": BOOL, "set": SET}[member.split()[-1]]
+        self.is_array = member != name
+        self.is_variable = " " in member
+        self.keeps_constants = name.startswith("any ") or name.endswith(" cells")
+        self.words = "array of " * self.is_array + "var " * self.is_variable + self.kind
+
+    def __call__(self, post: Any, value: Any) -> Any:
+        return self.convert(post, value)
+
+    @cfunc
+    def convert(self, post: Any, value: Any) -> Any:
+        if not self.is_array:
+            return self.member(post, value)
+        if type(value) is list:
+            if self.keeps_constants and not value:
+                return np.empty(0, np.int64)
+            return [self.member(post, member) for member in cast(list, value)]
+        if type(value) is not ndarray:
+            raise TypeError
+        if self.is_variable:
+            return self.convert(post, value.tolist())
+        if len(value):
+            self.member(post, value.item(0))  # all are of one type
+        return value if self.keeps_constants else value.tolist()
+
+    @cfunc
+    def member(self, post: Any, value: Any) -> Any:
         if type(value) is Variable:
-            if value.kind == kind:
-                return post.variables[value.index]
-        elif kind_of(value) == kind:
-            return _constant_set(post, value) if kind == SET else post.constant(int(value))
-        raise TypeError
-
-    return convert
-
-
-def _constant_set(post: Poster, value: IntSet) -> SetVar:
-    if value.size > MOST_IMPLIED_VARIABLES:
-        raise InputError(f"a set beside set variables may hold {MOST_IMPLIED_VARIABLES:,} elements")
-    return SetVar(dict.fromkeys(value.values(), post.true))
-
-
-def _parameter(kind: type) -> Converter:
-    def convert(_post: Poster, value: Any) -> Any:
-        if type(value) is not kind:
+            variable: Variable = value
+            if not self.is_variable or variable.kind != self.kind:
+                raise TypeError
+            return cast(list, post.variables)[variable.index]
+        if CONSTANT_KINDS.get(type(value)) != self.kind:
             raise TypeError
-        return value
-
-    return convert
-
-
-def _array(member: Converter) -> Converter:
-    def convert(post: Poster, value: Any) -> Any:
-        if type(value) is not list and not is_bulk(value):
-            raise TypeError
-        return [member(post, item) for item in members_of(value)]
-
-    return convert
-
-
-def _cells(dtype_kind: str) -> Converter:
-    """Numbers stay in their NumPy array."""
-
-    def convert(_post: Poster, value: Any) -> Any:
-        if type(value) is np.ndarray and value.dtype.kind == dtype_kind:
+        if not self.is_variable or self.keeps_constants:
             return value
-        if type(value) is list and not value:
-            return np.empty(0, np.int64)
-        raise TypeError
-
-    return convert
-
-
-def _numbers(dtype_kind: str) -> Converter:
-    cells = _cells(dtype_kind)
-    return lambda post, value: cells(post, value).tolist()
+        if self.kind != SET:
+            return post.constant(+value)
+        if value.size > MOST_IMPLIED_VARIABLES:
+            raise InputError(
+                f"a set beside set variables may hold {MOST_IMPLIED_VARIABLES:,} elements"
+            )
+        return SetVar(dict.fromkeys(value.values(), post.true))
 
 
-_set_variable = _variable(SET)
-
-CONVERTERS: dict[str, Converter] = {
-    "int": _parameter(int),
-    "set": _parameter(IntSet),
-    "var int": _variable(INT),
-    "var bool": _variable(BOOL),
-    "var set": _set_variable,
-    "any set": lambda post, value: value if type(value) is IntSet else _set_variable(post, value),
-    "int[]": _numbers("i"),
-    "bool[]": _numbers("b"),
-    "set[]": _array(_parameter(IntSet)),
-    "var int[]": _array(_variable(INT)),
-    "var bool[]": _array(_variable(BOOL)),
-    "var set[]": _array(_set_variable),
-    "int cells": _cells("i"),
-    "bool cells": _cells("b"),
-}
+def convert_all(converters: tuple, post: Any, arguments: Any) -> list:
+    """The poster, then each argument converted."""
+    converted = [post]
+    converter: Converter
+    for place in range(len(converters)):
+        converter = converters[place]
+        try:
+            converted.append(converter.convert(post, arguments[place]))
+        except TypeError:
+            given = describe(arguments[place])
+            raise InputError(
+                f"argument {place + 1} must be {converter.words}, not {given}"
+            ) from None
+    return converted
 
 
-def in_words(type_name: str) -> str:
-    member = type_name.removesuffix("[]").removesuffix(" cells")
-    words = member.replace("any ", "").replace("set", "set of int")
-    return words if member == type_name else f"array of {words}"
-
-
-def same_length(*arrays: Sequence[Any]) -> None:
+def same_length(*arrays: Any) -> None:
     if len({len(array) for array in arrays}) > 1:
-        lengths = " and ".join(str(len(array)) for array in arrays)
+        lengths = " and ".join([str(len(array)) for array in arrays])
         raise InputError(f"its arrays must be of one length, but have {lengths} members")

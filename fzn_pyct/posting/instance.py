@@ -9,7 +9,7 @@ from fzn_pyct.errors import InputError
 from fzn_pyct.model import Model
 from fzn_pyct.posting.annotations import PlanReader
 from fzn_pyct.posting.poster import Poster
-from fzn_pyct.posting.registry import post_constraint
+from fzn_pyct.posting.registry import post_constraints
 from fzn_pyct.posting.table_builder import SharedTables, TableBuilder
 from fzn_pyct.posting.variables import create_variables
 from fzn_pyct.search.plan import Plan
@@ -31,9 +31,7 @@ def post_model(
     post.tables = TableBuilder(post, shared)
     try:
         create_variables(post, model, checkpoint)
-        for item in model.constraints:
-            checkpoint()
-            post_constraint(post, item)
+        post_constraints(post, model, checkpoint)
         plan = PlanReader(post, model, shared.warn).plan()
         post.finish()
     except InputError as error:

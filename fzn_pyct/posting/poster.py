@@ -1,3 +1,4 @@
+# cython: annotation_typing=False, binding=True
 """The engine being filled, and the small building blocks that every constraint is posted with."""
 
 from collections.abc import Iterable, Sequence
@@ -89,13 +90,6 @@ class Poster:
         for clause in fails if guard.backward else ():
             self.clause([*clause, guard.literal])
 
-    def decided(self, guard: Guard, truth: bool) -> None:
-        """Post a relation whose truth is known."""
-        x, value, forward, backward = guard
-        if backward if truth else forward:
-            value = value if truth else 1 - value
-            x.restrict(value, value)
-
     def literal(self, guard: Guard, literal: Literal) -> None:
         """Post the relation "this literal is true"."""
         self.either(guard, [[literal]], [[negation(literal)]])
@@ -108,9 +102,9 @@ class Poster:
         bounds = IntSet(((x.min, x.max),))
         allowed = allowed.intersection(bounds)
         ranges = allowed.ranges
-        guard = guard.settled()
+        guard = guard.refreshed()
         if not ranges or allowed == bounds:
-            self.decided(guard, bool(ranges))
+            guard.decide(bool(ranges))
         elif guard.variable.fixed:
             if guard.forward:
                 x.restrict_to_ranges(ranges)

@@ -3,11 +3,14 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
+from cython import cfunc
+from cython.cimports.fzn_pyct.model import Constraint
+from cython.cimports.fzn_pyct.propagators.guard import Guard
+
 from fzn_pyct.errors import InputError
-from fzn_pyct.model import Constraint, describe
-from fzn_pyct.posting.arguments import CONVERTERS, Converter, in_words
+from fzn_pyct.model import Model
+from fzn_pyct.posting.arguments import Converter, convert_all
 from fzn_pyct.posting.poster import Poster
-from fzn_pyct.propagators.guard import Guard
 
 # How much propagation removes. The test harness holds each constraint to its claim.
 DOMAIN = "domain"  # every value that is in no solution
@@ -18,7 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., None])
 
 
 class Entry(NamedTuple):
-    types: tuple[str, ...]  # keys of CONVERTERS
+    types: tuple[str, ...]
     converters: tuple[Converter, ...]
     post: Callable[..., None]
     strength: str
@@ -32,7 +35,7 @@ def constraint(names: str, signature: str, strength: str) -> Callable[[Function]
 
     def register(function: Function) -> Function:
         types = tuple(signature.split(", "))
-        entry = Entry(types, tuple(CONVERTERS[t] for t in types), function, strength)
+        entry = Entry(types, tuple(map(Converter, types)), function, strength)
         for name in names.split():
             REGISTRY.setdefault(name, {})[len(types)] = entry
         return function
@@ -53,10 +56,10 @@ def relation(
             function(post, *arguments, post.always)
 
         def reified(post: Poster, *arguments: Any) -> None:
-            function(post, *arguments[:-1], Guard(arguments[-1], 1, True, True).settled())
+            function(post, *arguments[:-1], Guard(arguments[-1], 1, True, True))
 
         def implied(post: Poster, *arguments: Any) -> None:
-            function(post, *arguments[:-1], Guard(arguments[-1], 1, True, False).settled())
+            function(post, *arguments[:-1], Guard(arguments[-1], 1, True, False))
 
         guarded = f"{signature}, var bool"
         for name in names.split():
@@ -68,9 +71,16 @@ def relation(
     return register
 
 
-def post_constraint(post: Poster, item: Constraint) -> None:
+def post_constraints(post: Poster, model: Model, checkpoint: Callable[[], None]) -> None:
+    for item in model.constraints:
+        checkpoint()
+        post_constraint(post, item)
+
+
+@cfunc
+def post_constraint(post: Poster, item: Constraint) -> Any:
     name, arguments = item.name, item.arguments
-    forms = REGISTRY.get(name)
+    forms: dict | None = REGISTRY.get(name)
     if forms is None:
         floats = "; floats are not supported" if "float" in name else ""
         raise InputError(f"unknown constraint '{name}'{floats}", item.line)
@@ -79,15 +89,7 @@ def post_constraint(post: Poster, item: Constraint) -> None:
         counts = " or ".join(map(str, sorted(forms)))
         raise InputError(f"{name} takes {counts} arguments, not {len(arguments)}", item.line)
     post.annotations = item.annotations
-    converted: list[Any] = []
     try:
-        try:
-            for convert, argument in zip(entry.converters, arguments, strict=True):
-                converted.append(convert(post, argument))
-        except TypeError:
-            place = len(converted)
-            wanted, given = in_words(entry.types[place]), describe(arguments[place])
-            raise InputError(f"argument {place + 1} must be {wanted}, not {given}") from None
-        entry.post(post, *converted)
+        entry.post(*convert_all(entry.converters, post, arguments))
     except InputError as error:
         raise InputError(f"{name}: {error.cause}", item.line) from None

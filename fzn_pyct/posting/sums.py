@@ -1,66 +1,77 @@
 """Choosing the cheapest propagator for a linear relation."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from typing import Any
 
-from fzn_pyct.engine.variable import IntVar
+from cython import bint
+from cython.cimports.fzn_pyct.engine.queries import fixed
+from cython.cimports.fzn_pyct.engine.variable import IntVar
+from cython.cimports.fzn_pyct.propagators.guard import Guard
+
 from fzn_pyct.errors import InputError
 from fzn_pyct.limits import LARGEST_SUM, LARGEST_VALUE
 from fzn_pyct.model import IntSet
 from fzn_pyct.posting.poster import Poster
 from fzn_pyct.propagators.booleans import Tally
 from fzn_pyct.propagators.comparison import AtMost, Equal
-from fzn_pyct.propagators.guard import Guard, negation
+from fzn_pyct.propagators.guard import negation
 from fzn_pyct.propagators.linear import Linear
 from fzn_pyct.propagators.short_sums import DomainSum, Shift, Sum
 
-Terms = dict[IntVar, int]
 SHORTEST_TALLY = 4
 
 
 def post_sum(
     post: Poster,
-    factors: Iterable[int],
-    variables: Iterable[IntVar],
-    equality: bool,
-    constant: int,
+    factors: Sequence[int],
+    variables: Sequence[IntVar],
+    equality: bint,
+    constant: Any,
     guard: Guard,
-    domain: bool = False,
+    domain: bint = False,
 ) -> None:
     """sum(factor * variable) = constant if `equality`, else <= constant; under the guard."""
     if not (guard.forward or guard.backward):
         return
-    terms: Terms = {}
-    for factor, x in zip(factors, variables, strict=True):
-        if x.fixed:
-            constant -= factor * x.min
+    terms: dict = {}
+    x: IntVar
+    for i in range(len(variables)):
+        factor, x = factors[i], variables[i]
+        if fixed(x.var):
+            constant -= factor * x.var.min
         elif total := terms.pop(x, 0) + factor:
             terms[x] = total
+    if not terms:
+        guard.decide(constant == 0 if equality else constant >= 0)
+        return
     divisor = math.gcd(*terms.values())
     if divisor > 1:
         if equality and constant % divisor:
-            post.decided(guard, False)
+            guard.decide(False)
             return
         constant //= divisor
         terms = {x: factor // divisor for x, factor in terms.items()}
-    low = high = magnitude = 0
+    low: Any = 0
+    high: Any = 0
+    magnitude: Any = 0
     for x, factor in terms.items():
-        least, most = factor * x.min, factor * x.max
+        least, most = factor * x.var.min, factor * x.var.max
         if factor < 0:
             least, most = most, least
         low += least
         high += most
         magnitude += most if most > -least else -least
     if constant < low or (equality and constant > high):
-        post.decided(guard, False)
-    elif high == low or (not equality and high <= constant):
-        post.decided(guard, True)
+        guard.decide(False)
+    elif not equality and high <= constant:
+        guard.decide(True)
     elif len(terms) == 1:
         x, sign = terms.popitem()
         bound = sign * constant
         allowed = (bound, bound) if equality else (x.min, bound) if sign > 0 else (bound, x.max)
         if guard is post.always:
-            x.restrict(*allowed)
+            x.restrict(allowed[0], allowed[1])
         else:
             post.within(x, IntSet((allowed,)), guard)
     else:
@@ -69,15 +80,15 @@ def post_sum(
 
 def _post_terms(
     post: Poster,
-    terms: Terms,
-    equality: bool,
-    constant: int,
+    terms: dict,
+    equality: bint,
+    constant: Any,
     guard: Guard,
-    domain: bool,
-    magnitude: int,
+    domain: bint,
+    magnitude: Any,
 ) -> None:
     engine = post.engine
-    required = guard.forward and guard.variable.fixed
+    required = guard.required
     plus = [x for x, factor in terms.items() if factor == 1]
     minus = [x for x, factor in terms.items() if factor == -1]
     unit = len(plus) + len(minus) == len(terms) and abs(constant) <= LARGEST_VALUE
@@ -103,7 +114,7 @@ def _post_terms(
         Shift(engine, plus[0], -1, plus[1], offset)
     elif short and len(terms) == 3 and minus:
         Sum(engine, plus[0], plus[1], minus[0], offset)
-    elif magnitude > LARGEST_SUM // 2 or max(map(abs, terms.values())) >= 2**63:
+    elif magnitude > LARGEST_SUM // 2 or max(map(abs, terms.values())) > 2 * LARGEST_VALUE + 1:
         raise InputError(
             "the sum is too large: it must stay within 2^125, and a factor within 2^63"
         )
@@ -111,11 +122,11 @@ def _post_terms(
         Linear(engine, terms, constant, equality, guard)
 
 
-def _post_count(post: Poster, terms: Terms, equality: bool, constant: int, guard: Guard) -> bool:
+def _post_count(post: Poster, terms: dict, equality: bint, constant: Any, guard: Guard) -> bool:
     """Post a sum of Booleans, and at most one other term, with factors of 1 or -1."""
     literals = [(x, int(factor > 0)) for x, factor in terms.items() if x.min == 0 and x.max == 1]
     count = len(literals)
-    bound = constant + sum(1 - value for _, value in literals)  # -b is (not b) - 1
+    bound = constant + sum([1 - value for _, value in literals])  # -b is (not b) - 1
     if count == len(terms) and not equality and bound == count - 1:
         negated = [negation(literal) for literal in literals]
         post.either(guard, [negated], [[literal] for literal in literals])
@@ -125,8 +136,8 @@ def _post_count(post: Poster, terms: Terms, equality: bool, constant: int, guard
         total = post.new(0, count)
         post.within(total, IntSet.between(bound if equality else 0, bound), guard)
         Tally(post.engine, literals, total, 0)
-    elif count == len(terms) - 1 and equality and guard.forward and guard.variable.fixed:
-        other = next(x for x in terms if x.min != 0 or x.max != 1)
+    elif count == len(terms) - 1 and equality and guard.required:
+        (other,) = [x for x in terms if x.min != 0 or x.max != 1]
         if terms[other] > 0:
             literals, bound = [negation(literal) for literal in literals], count - bound
         Tally(post.engine, literals, other, bound)
@@ -135,7 +146,7 @@ def _post_count(post: Poster, terms: Terms, equality: bool, constant: int, guard
     return True
 
 
-def _post_domain_sums(post: Poster, terms: Terms, constant: int) -> None:
+def _post_domain_sums(post: Poster, terms: dict, constant: Any) -> None:
     """A chain of three-term sums has no cycle, so it is domain consistent when each link is."""
     rest = sorted(terms.items(), key=lambda term: -abs(term[1]) * term[0].size)
     while len(rest) > 3:

@@ -18,7 +18,7 @@ from fzn_pyct.table.compact import CompactTable
 from fzn_pyct.table.reified import ReifiedTable
 from fzn_pyct.table.relation import Relation
 from fzn_pyct.table.renumbering import Renumbering
-from fzn_pyct.table.small import MOST_SMALL_ROWS, SmallTable
+from fzn_pyct.table.sifting import SiftingTable
 from fzn_pyct.table.tuning import Tuning
 
 if TYPE_CHECKING:
@@ -75,12 +75,12 @@ class TableBuilder:
             raise InputError(f"the table's {len(cells)} cells do not fill rows of {len(x)}")
         if not (guard.forward or guard.backward):
             return
-        positive = guard.forward and guard.variable.fixed
+        positive = guard.required
         places: dict[IntVar, int] = {}
         sources = tuple(places.setdefault(v, j) for j, v in enumerate(x))
         relation = self._shared.catalogue.relation(cells, Shape(sources, wildcard, not positive))
         if relation is None:
-            post.decided(guard, False)
+            guard.decide(False)
             return
         codes = [self._code_variable(v, relation, j, positive) for j, v in enumerate(places)]
         if post.engine.failed:
@@ -108,15 +108,14 @@ class TableBuilder:
 
     def _post_positive(self, codes: list[IntVar], relation: Relation) -> None:
         engine, tuning = self._post.engine, self._shared.tuning
-        ranges = [relation.code_range(j) for j in range(len(codes))]
-        narrow = all(high - low < 64 for low, high in ranges) and not relation.has_wildcards
-        if narrow and not tuning.plain and len(codes) == 2:
+        if relation.signature_width and len(codes) == 2:
+            lows = [relation.code_range(j)[0] for j in range(2)]
             for source, target in (0, 1), (1, 0):
                 masks = self._support_masks(relation, source)
-                arc = codes[target], ranges[target][0], ranges[source][0], masks
+                arc = codes[target], lows[target], lows[source], masks
                 self._arcs.setdefault(codes[source], []).append(arc)
-        elif narrow and not tuning.plain and relation.row_count <= MOST_SMALL_ROWS:
-            SmallTable(engine, codes, relation, tuning)
+        elif relation.signature_width:
+            SiftingTable(engine, codes, relation, self._post.always, tuning)
         else:
             CompactTable(engine, codes, relation, self._post.always, tuning)
 

@@ -2,52 +2,58 @@
 
 from collections.abc import Callable, Iterable
 
-from fzn_pyct.engine.variable import IntVar
+from cython import cfunc
+from cython.cimports.fzn_pyct.engine.variable import IntVar
+from cython.cimports.fzn_pyct.engine.words import i64
+from cython.cimports.fzn_pyct.model import Constraint, Variable
+
 from fzn_pyct.errors import InputError
 from fzn_pyct.limits import LARGEST_VALUE
-from fzn_pyct.model import BOOL, INT, SET, Model, Variable
+from fzn_pyct.model import BOOL, INT, SET, Model
 from fzn_pyct.posting.poster import Poster, SetVar
 
+_WIDEST = {INT: ((-LARGEST_VALUE, LARGEST_VALUE),), BOOL: ((0, 1),)}
 _ALIASES = {"int_eq": (INT, INT), "bool_eq": (BOOL, BOOL), "bool2int": (BOOL, INT)}
 
 
 def create_variables(post: Poster, model: Model, checkpoint: Callable[[], None]) -> None:
     leaders = _leaders(model)
-    created = post.variables
+    created: list = post.variables
+    new = post.new
+    variable: Variable
+    x: IntVar
     for variable in model.variables:
-        checkpoint()
-        domain = variable.domain
-        if domain is not None and domain.ranges:
-            low, high = domain.ranges[0][0], domain.ranges[-1][1]
-            if low < -LARGEST_VALUE or high > LARGEST_VALUE:
-                raise InputError(
-                    f"the domain of '{variable.name}' is outside -(2^62 - 1)..2^62 - 1",
-                    variable.line,
-                )
-        if variable.kind == SET and domain is not None:
-            created.append(SetVar({element: post.new() for element in domain.values()}))
-            continue
+        if variable.index % 1024 == 0:
+            checkpoint()
+        ranges = _WIDEST[variable.kind] if variable.domain is None else variable.domain.ranges
+        if ranges and (ranges[0][0] < -LARGEST_VALUE or ranges[-1][1] > LARGEST_VALUE):
+            cause = f"the domain of '{variable.name}' is outside -(2^62 - 1)..2^62 - 1"
+            raise InputError(cause, variable.line)
         leader = _find(leaders, variable.index)
-        x = created[leader] if leader < len(created) else post.new(-LARGEST_VALUE, LARGEST_VALUE)
-        if variable.kind == BOOL:
-            x.restrict(0, 1)
-        elif domain is not None:
-            x.restrict_to_ranges(domain.ranges)
-        created.append(x)
+        if variable.kind == SET:
+            created.append(SetVar({element: new() for element in variable.domain.values()}))
+        elif leader == variable.index and len(ranges) == 1:
+            created.append(new(*ranges[0]))
+        else:
+            x = new(*_WIDEST[INT][0]) if leader == variable.index else created[leader]
+            x.restrict_to_ranges(ranges)
+            created.append(x)
 
 
 def _leaders(model: Model) -> list[int]:
     """A union-find forest in which the first variable of each class is its root."""
     leaders = list(range(len(model.variables)))
+    item: Constraint
     for item in model.constraints:
         kinds = _ALIASES.get(item.name)
-        if kinds and kinds == tuple(type(a) is Variable and a.kind for a in item.arguments):
-            first, second = sorted(_find(leaders, a.index) for a in item.arguments)
+        if kinds and kinds == tuple([type(a) is Variable and a.kind for a in item.arguments]):
+            first, second = sorted([_find(leaders, a.index) for a in item.arguments])
             leaders[second] = first
     return leaders
 
 
-def _find(leaders: list[int], index: int) -> int:
+@cfunc
+def _find(leaders: list, index: i64) -> i64:
     while leaders[index] != index:
         leaders[index] = leaders[leaders[index]]
         index = leaders[index]
@@ -58,6 +64,6 @@ def engine_variables(post: Poster, variables: Iterable[Variable]) -> list[IntVar
     """A set gives its Booleans."""
     found: list[IntVar] = []
     for variable in variables:
-        x = post.variables[variable.index]
-        found += x.members.values() if type(x) is SetVar else (x,)
+        made = post.variables[variable.index]
+        found += made.members.values() if type(made) is SetVar else (made,)
     return found

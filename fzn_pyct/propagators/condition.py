@@ -20,11 +20,11 @@ class Condition(Propagator):
     def attach_guarded(
         self, engine: Any, variables: list, guard: Any, priority: i32, idempotent: bint
     ) -> Any:
-        control: IntVar = guard[0]
+        control: IntVar = guard.variable
         self.control = control.var
-        self.holds_on = guard[1]
-        self.forward = guard[2]
-        self.backward = guard[3]
+        self.holds_on = guard.value
+        self.forward = guard.forward
+        self.backward = guard.backward
         if not fixed(self.control) and any(x is control for x in variables):
             idempotent = False
         self.attach(engine, variables, priority, idempotent)

@@ -1,42 +1,54 @@
 """Literals, and the guards that say when a relation must or must not hold."""
 
-from __future__ import annotations
+from typing import Any
 
-from typing import NamedTuple
+from cython import bint, cclass, final
+from cython.cimports.fzn_pyct.engine.domain import assign
+from cython.cimports.fzn_pyct.engine.queries import contains, fixed
+from cython.cimports.fzn_pyct.engine.variable import IntVar
+from cython.cimports.fzn_pyct.engine.words import i64
 
-from fzn_pyct.engine.variable import IntVar
-
-Literal = tuple[IntVar, int]  # true when the Boolean variable has this value
+Literal = tuple[Any, int]  # an IntVar, and the value with which the literal is true
 
 
-def negation(literal: Literal) -> Literal:
+def negation(literal: tuple) -> tuple:
     return literal[0], 1 - literal[1]
 
 
-class Guard(NamedTuple):
+@final
+@cclass
+class Guard:
     """`forward`: if variable = value the relation holds. `backward`: otherwise it does not.
 
     A reified constraint has both, a half-reified one only `forward`, and a plain one is
-    half-reified on a constant.
+    half-reified on a constant. A direction that a fixed variable rules out is dropped.
     """
 
-    variable: IntVar
-    value: int
-    forward: bool
-    backward: bool
+    def __init__(self, variable: IntVar, value: i64, forward: bint, backward: bint) -> None:
+        self.variable = variable
+        self.value = value
+        self.forward = forward and contains(variable.var, value)
+        self.backward = backward and contains(variable.var, 1 - value)
 
     @property
-    def literal(self) -> Literal:
+    def literal(self) -> tuple:
         return self.variable, self.value
 
-    def negated(self) -> Guard:
+    @property
+    def required(self) -> bool:
+        """Whether the relation simply holds."""
+        return self.forward and fixed(self.variable.var) and self.variable.var.min == self.value
+
+    def negated(self) -> Any:
         """The guard that has the same effect on the opposite relation."""
         return Guard(self.variable, 1 - self.value, self.backward, self.forward)
 
-    def settled(self) -> Guard:
-        """Without the direction that a fixed variable rules out."""
-        variable, value, forward, backward = self
-        if not variable.fixed:
-            return self
-        true = variable.min == value
-        return Guard(variable, value, forward and true, backward and not true)
+    def refreshed(self) -> Any:
+        """In case the variable has been fixed since."""
+        return Guard(self.variable, self.value, self.forward, self.backward)
+
+    def decide(self, truth: bint) -> None:
+        """Post a relation whose truth is known."""
+        if self.backward if truth else self.forward:
+            value = self.value if truth else 1 - self.value
+            self.variable.settle(assign(self.variable.var, value))

@@ -5,6 +5,7 @@ Effort is counted in propagations and nodes, never in time, so that a seed fixes
 
 import bisect
 import itertools
+import operator
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -32,6 +33,8 @@ from fzn_pyct.search.plan import Phase, Plan
 RESTART_SCALE = 100
 DIVE_FAILURES = 50
 EXPLORING_SHARE = 0.3  # of the dives, taken without regard to past success
+
+_is_fixed = operator.attrgetter("fixed")
 
 
 class Observer(Protocol):
@@ -94,7 +97,9 @@ class Strategy:
         selection = Selection.LAST_CONFLICT
         phases = [*plan.warm_starts, *phases]
         for tier in [*tiers, plan.everything]:
-            rest = [x for x in dict.fromkeys(tier) if not x.fixed and x not in covered]
+            rest = [
+                x for x in dict.fromkeys(itertools.filterfalse(_is_fixed, tier)) if x not in covered
+            ]
             covered.update(rest)
             phases.append(Phase(rest, selection, choice))
         if plan.objective is not None:

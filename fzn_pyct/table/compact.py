@@ -6,7 +6,19 @@ three give the same domain. With `Tuning.plain` it is always the values, as in t
 
 from typing import Any
 
-from cython import NULL, address, bint, cclass, cfunc, exceptval, inline, nogil, pointer, void
+from cython import (
+    NULL,
+    address,
+    bint,
+    cclass,
+    cfunc,
+    declare,
+    exceptval,
+    inline,
+    nogil,
+    pointer,
+    void,
+)
 from cython.cimports.fzn_pyct.engine.domain import assign, keep_word, keep_words, remove
 from cython.cimports.fzn_pyct.engine.memory import write
 from cython.cimports.fzn_pyct.engine.queries import fixed, small_domain
@@ -17,6 +29,8 @@ from cython.cimports.fzn_pyct.table.live_rows import is_live, meeting_word
 from cython.cimports.fzn_pyct.table.relation import Relation
 from cython.cimports.fzn_pyct.table.tracker import RowTracker, Slot
 from cython.cimports.libc.string import memset
+
+FEW_ROWS = declare(i64, 48)
 
 
 @cclass
@@ -45,6 +59,10 @@ class CompactTable(RowTracker):
         recent: bint = self.filtered_at != 0
         recorded: bint = recent and live.dead_count < live.dead_room
         write(self.store, address(self.filtered_at), live.count)
+        few_dead: bint = recorded and 4 * live.dead_count < live.count + 3
+        if few_dead and live.count <= FEW_ROWS and not self.relation.has_wildcards:
+            recheck_by_rows(self)
+            return FILTERED if live.count > 1 else ENTAILED
         open_count: i64 = 0
         for j in range(self.arity):
             slot = self.slots + j
@@ -58,7 +76,7 @@ class CompactTable(RowTracker):
                 pass
             elif self.plain:
                 keep_supported(self, slot)
-            elif recorded and not wild and 4 * live.dead_count < min(live.count + 2, 4 * x.size):
+            elif few_dead and not wild and live.dead_count < x.size:
                 recheck_dead(self, slot)
             elif live.count <= 2 * x.size:
                 rebuild(self, slot)
@@ -159,3 +177,23 @@ def rebuild(table: CompactTable, slot: pointer[Slot]) -> void:
         value = low + slot.cells[rows[i] * table.arity]
         table.value_mask[(value >> 6) - first] |= bit_of(value)
     keep_words(x, table.value_mask, first, last)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def recheck_by_rows(table: CompactTable) -> void:
+    """As recheck_dead for every column at once: whole rows are compared, in vectors."""
+    rows = table.live_rows()
+    arity = table.arity
+    matched = table.matched
+    for k in range(table.live.dead_count):
+        dead = table.relation.cells + table.live.dead[k] * arity
+        memset(matched, 0, arity * 4)
+        for i in range(table.live.count):
+            row = table.relation.cells + rows[i] * arity
+            for j in range(arity):
+                matched[j] |= row[j] == dead[j]
+        for j in range(arity):
+            if not matched[j]:
+                remove(table.scope[j], table.slots[j].column.low + dead[j])

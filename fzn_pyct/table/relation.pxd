@@ -18,8 +18,11 @@ cdef class Relation:
     cdef readonly list values  # by column: the value of each code, or None if it is low + code
     cdef i32* cells
     cdef Column* columns
+    cdef readonly i64 signature_width  # in words; 0 if there are none
+    cdef u64* signatures  # for each row, a bit for each column, at its code after the earlier spans
     cdef list buffers
 
     cdef void* zeros(self, i64 size) except *
     cdef find_codes(self, rows, wildcard)
+    cdef sign_rows(self)
     cdef index_rows(self, bint all_bitsets)

@@ -24,6 +24,7 @@ from cython.cimports.fzn_pyct.table.relation import Column
 MOST_GAPS = 4  # a column is renumbered when under one value in this many of its range is used
 WIDEST_BITSET_COLUMN = 128  # a bit for each row and code is then four times a list of rows
 SHORT_STRIDE = 8
+WIDEST_SIGNATURE = 8  # words
 
 
 @final
@@ -40,6 +41,8 @@ class Relation:
         self.cells = cast(pointer[i32], data_of(self.codes))
         self.find_codes(rows, wildcard)
         self.index_rows(all_bitsets)
+        if not all_bitsets and not self.has_wildcards:
+            self.sign_rows()
 
     def code_range(self, column: i64) -> tuple[int, int]:
         """The least and greatest low + code that stands for a value."""
@@ -89,6 +92,22 @@ class Relation:
                 column.rows = cast(pointer[i32], self.zeros(self.row_count * 4))
             with nogil:
                 fill_column(column, self.cells + j, self.arity, self.row_count, self.stride)
+
+    @cfunc
+    def sign_rows(self) -> Any:
+        spans = [self.columns[j].span for j in range(self.arity)]
+        if max(spans) > 64 or sum(spans) > 64 * WIDEST_SIGNATURE:
+            return
+        width: i64 = 1 if sum(spans) <= 64 else (sum(spans) + 255) // 256 * 4
+        self.signature_width = width
+        self.signatures = cast(pointer[u64], self.zeros(self.row_count * width * 8))
+        with nogil:
+            for row in range(self.row_count):
+                start: i64 = 0
+                for j in range(self.arity):
+                    bit = start + self.cells[row * self.arity + j]
+                    self.signatures[row * width + (bit >> 6)] |= bit_of(bit)
+                    start += self.columns[j].span
 
 
 def is_compact(cells: Any, low: int, high: int) -> bool:

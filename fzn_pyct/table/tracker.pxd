@@ -24,6 +24,7 @@ cdef class RowTracker(Condition):
     cdef u64* value_mask
     cdef u64** lines
     cdef i32* rows
+    cdef i32* matched  # a flag for each column
     cdef bint rows_listed
     cdef i64 only_changed
 

@@ -91,6 +91,7 @@ class RowTracker(Condition):
         self.value_mask = cast(pointer[u64], self.allocate(widest // 64 + 3, 8))
         self.lines = cast(pointer[pointer[u64]], self.allocate(widest + 2, 8))
         self.rows = cast(pointer[i32], self.allocate(relation.row_count, 4))
+        self.matched = cast(pointer[i32], self.allocate(self.arity, 4))
 
         live = address(self.live)
         live.store = self.store

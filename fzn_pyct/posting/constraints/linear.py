@@ -1,3 +1,4 @@
+# cython: annotation_typing=False
 """Comparisons and linear relations."""
 
 from fzn_pyct.engine.variable import IntVar

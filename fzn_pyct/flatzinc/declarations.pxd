@@ -1,0 +1,19 @@
+cdef class Type:
+    cdef readonly str kind
+    cdef readonly object domain
+    cdef readonly bint is_variable
+    cdef readonly object index_sets
+
+cdef class Declarations:
+    cdef readonly object model
+    cdef readonly dict names
+    cdef list variables
+    cdef object line
+    cdef object implied  # variables that no item of their own pays for
+
+    cpdef lookup(self, str name)
+    cpdef declare(self, Type declared, str name, value, bint introduced, line)
+    cdef variable(self, str name, str kind, domain, bint introduced)
+    cdef imply(self, count, str what)
+    cdef array(self, Type declared, str name, value, bint introduced)
+    cdef confine(self, value, Type declared, str name)

@@ -1,0 +1,66 @@
+"""The Lark grammars, and their LALR tables in the form that the driver runs."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from fzn_pyct.disk_cache import cached
+
+if TYPE_CHECKING:
+    import lark
+
+# In the order of the scanner's numbers; the keywords and marks of a grammar follow.
+PATTERN_TERMINALS = ("$END", "NAME", "INT", "FLOAT", "STRING", "INT_ARRAY", "BOOL_ARRAY")
+_FOLDER = Path(__file__).parent
+
+
+class Tables(NamedTuple):
+    literals: list[str]
+    moves: list[list[int]]  # by state and symbol: 0 is an error, n > 0 state n - 1, -n rule n - 1
+    rules: list[tuple[int, int, int]]  # its symbol, its length, a bit for each child passed on
+    actions: list[str | None]  # by rule
+    start_state: int
+    end_state: int
+
+
+def load_grammar(name: str, **options: Any) -> "lark.Lark":
+    import lark
+
+    return lark.Lark.open(str(_FOLDER / name), parser="lalr", lexer="basic", **options)
+
+
+def tables_of(name: str) -> Tables:
+    """Lark's analysis takes longer than solving a small model, so it is done once for each text."""
+    texts = [(_FOLDER / file).read_text(encoding="utf-8") for file in (name, "tokens.lark")]
+    return Tables(*json.loads(cached(texts, lambda: json.dumps(_analyse(name)).encode())))
+
+
+def _analyse(name: str) -> Tables:
+    from lark.parsers.lalr_analysis import Shift
+
+    parser: Any = load_grammar(name)
+    lalr = parser.parser.parser._parse_table
+    literals = [terminal for terminal in parser.terminals if terminal.pattern.type == "str"]
+    names = [*PATTERN_TERMINALS, *(terminal.name for terminal in literals)]
+    names += sorted({str(rule.origin.name) for rule in parser.rules})
+    symbols = {symbol: number for number, symbol in enumerate(names)}
+    rule_numbers = {rule: number for number, rule in enumerate(parser.rules)}
+    moves = [[0] * len(names) for _ in lalr.states]
+    for state, row in lalr.states.items():
+        for symbol, (move, target) in row.items():
+            moves[state][symbols[symbol]] = (
+                target + 1 if move is Shift else -1 - rule_numbers[target]
+            )
+    return Tables(
+        [terminal.pattern.value for terminal in literals],
+        moves,
+        [(symbols[rule.origin.name], len(rule.expansion), _kept(rule)) for rule in parser.rules],
+        [rule.alias for rule in parser.rules],
+        lalr.start_states["start"],
+        lalr.end_states["start"],
+    )
+
+
+def _kept(rule: Any) -> int:
+    dropped = [getattr(symbol, "filter_out", False) for symbol in rule.expansion]
+    return sum(1 << k for k, drop in enumerate(dropped) if not drop)

@@ -1,0 +1,141 @@
+"""Tables of small domains, once few rows are left.
+
+The live rows of a large table end up one to a word, and a bitset then costs a cache miss for each.
+So they are copied side by side as signatures, a bit for each column and value. One pass over those
+both drops the dead rows and gives all the domains, however many variables changed.
+"""
+
+from typing import Any
+
+from cython import (
+    NULL,
+    address,
+    cast,
+    cclass,
+    cfunc,
+    declare,
+    exceptval,
+    final,
+    inline,
+    nogil,
+    pointer,
+    sizeof,
+    struct,
+    void,
+)
+from cython.cimports.fzn_pyct.engine.memory import save, write
+from cython.cimports.fzn_pyct.engine.queue import drop_notes
+from cython.cimports.fzn_pyct.engine.state import (
+    CONSTANT,
+    ENTAILED,
+    FAILED,
+    FILTERED,
+    HEAVY,
+    LINEAR,
+    Var,
+)
+from cython.cimports.fzn_pyct.engine.words import bits_to, i32, i64, sift_rows, u64
+from cython.cimports.fzn_pyct.table.compact import CompactTable
+from cython.cimports.fzn_pyct.table.relation import Relation
+from cython.cimports.fzn_pyct.table.windows import keep_window, read_window
+from cython.cimports.libc.string import memcmp, memset
+
+MOST_SIFTED_WORDS = declare(i64, 4096)
+ROWS_PER_WORD = declare(i64, 8)  # signature words that cost as much as one word of the bitset
+ALWAYS_SIFTED_WORDS = declare(i64, 512)
+
+Field = struct(x=Var, low=i64, word=i64, shift=i64, mask=u64, codes=u64)
+
+
+@final
+@cclass
+class SiftingTable(CompactTable):
+    """The variables match a row. Domain consistent, idempotent. The relation has signatures."""
+
+    fields: pointer[Field]
+    width: i64
+    most_rows: i64
+    frame: pointer[u64]  # holds every live row, and perhaps some dead ones; NULL: use the bitset
+    frame_rows: i64
+    free: pointer[u64]  # where the next frame goes; each is a quarter shorter at least
+
+    def __init__(
+        self, engine: Any, variables: list, relation: Relation, guard: Any, tuning: Any
+    ) -> None:
+        self.attach_rows(engine, variables, relation, guard, tuning, True)
+        self.width = relation.signature_width
+        self.fields = cast(pointer[Field], self.allocate(self.arity, sizeof(Field)))
+        bit: i64 = 0
+        for j in range(self.arity):
+            column = relation.columns + j
+            mask = bits_to(column.span - 1)
+            self.fields[j] = Field(self.scope[j], column.low, bit >> 6, bit & 63, mask, 0)
+            bit += column.span
+        self.most_rows = min(MOST_SIFTED_WORDS // self.width, relation.row_count)
+        self.free = cast(pointer[u64], self.allocate(5 * self.most_rows * self.width + 4, 8))
+        if relation.row_count * self.width <= ALWAYS_SIFTED_WORDS:
+            self.frame = relation.signatures
+            self.frame_rows = relation.row_count
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def enforce(self) -> i32:
+        if self.frame != NULL:
+            drop_notes(address(self.task))
+            return self.sift()
+        if not self.update():
+            return FAILED
+        count = self.live.count
+        if count > self.most_rows or count * self.width > ROWS_PER_WORD * self.live.limit:
+            return self.filter()
+        rows = self.live_rows()
+        width = self.width
+        for k in range(width):
+            for i in range(count):
+                self.free[i * width + k] = self.relation.signatures[rows[i] * width + k]
+        self.push_frame(count)
+        return self.sift()
+
+    @cfunc
+    @inline
+    @nogil
+    @exceptval(check=False)
+    def push_frame(self, rows: i64) -> void:
+        write(self.store, address(self.frame), cast(i64, self.free))
+        write(self.store, address(self.frame_rows), rows)
+        write(self.store, address(self.free), cast(i64, self.free + rows * self.width))
+        # The tables with the fewest rows cost least and are likeliest to fail, so they go first.
+        priority: i32 = CONSTANT if rows <= 8 else LINEAR if rows <= 48 else HEAVY
+        if priority != self.task.priority:
+            save(self.store, address(self.task.priority))
+            self.task.priority = priority
+
+    @cfunc
+    @nogil
+    @exceptval(check=False)
+    def sift(self) -> i32:
+        allowed = declare(u64[9])  # WIDEST_SIGNATURE, and a word for a field to spill into
+        seen = declare(u64[9])
+        memset(allowed, 0, sizeof(allowed))
+        memset(seen, 0, sizeof(seen))
+        for j in range(self.arity):
+            field = self.fields + j
+            field.codes = read_window(field.x, field.low)
+            allowed[field.word] |= field.codes << field.shift
+            allowed[field.word + 1] |= field.codes >> 1 >> (63 - field.shift)
+        rows = sift_rows(
+            self.avx2, self.frame, self.frame_rows, self.width, allowed, self.free, seen
+        )
+        if rows == 0:
+            return FAILED
+        if 4 * rows <= 3 * self.frame_rows:
+            self.push_frame(rows)
+        if memcmp(allowed, seen, self.width * 8) != 0:
+            for j in range(self.arity):
+                field = self.fields + j
+                codes: u64 = seen[field.word] >> field.shift
+                codes = (codes | seen[field.word + 1] << 1 << (63 - field.shift)) & field.mask
+                if codes != field.codes:
+                    keep_window(field.x, field.low, codes)
+        return FILTERED if rows > 1 else ENTAILED
