@@ -225,8 +225,16 @@ def keep_shifted(x: Var, y: Var, offset: i64) -> bint:
         return False
     if is_interval(y):
         return True
-    if offset == 0 and x.min >> 6 == x.max >> 6:
-        return keep_word(x, x.min >> 6, word_of(y, x.min >> 6))
+    first = x.min >> 6
+    last = x.max >> 6
+    if last - first < 8:
+        mask = declare(u64[8])
+        for w in range(first, last + 1):
+            low = w * 64 - offset
+            mask[w - first] = word_of(y, low >> 6) >> (low & 63)
+            if low & 63:
+                mask[w - first] |= word_of(y, (low >> 6) + 1) << (-low & 63)
+        return keep_word(x, first, mask[0]) if first == last else keep_words(x, mask, first, last)
     v = x.min - offset
     while v + offset <= x.max:
         start = value_from(y, v)

@@ -96,7 +96,7 @@ def _post_terms(
     if unit and len(plus) == len(minus) == 1:
         if not equality:
             AtMost(engine, plus[0], minus[0], constant, guard)
-        elif required and not domain:
+        elif required and not domain and "bounds" in post.annotations:
             Shift(engine, plus[0], 1, minus[0], constant)
         else:
             Equal(engine, plus[0], minus[0], constant, guard)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from cython import NULL, address, bint, cclass, cfunc, exceptval, final, inline, nogil, pointer
-from cython.cimports.fzn_pyct.engine.domain import set_max, set_min
+from cython.cimports.fzn_pyct.engine.domain import remove_range, set_max, set_min
 from cython.cimports.fzn_pyct.engine.propagator import Propagator
 from cython.cimports.fzn_pyct.engine.queue import take_note
 from cython.cimports.fzn_pyct.engine.state import FAILED, FILTERED, HEAVY, ON_BOUNDS, Var
@@ -15,7 +15,7 @@ from cython.cimports.fzn_pyct.engine.words import i32, i64
 class NoOverlap(Propagator):
     """Of each two boxes, one ends where the other starts or before, in some dimension.
 
-    When a single such way is left it is enforced on bounds. Not idempotent. In scope, each box
+    That is enforced once a single dimension is left. Not idempotent. In scope, each box
     has a position and a size for each dimension.
     """
 
@@ -49,18 +49,32 @@ class NoOverlap(Propagator):
     @exceptval(check=False)
     def separate(self, one: i64, other: i64) -> bint:
         before: pointer[Var] = NULL
-        after: Var = NULL
-        for way in range(self.stride):
-            first = self.scope + (other if way & 1 else one) * self.stride + (way & ~1)
-            second = self.scope[(one if way & 1 else other) * self.stride + (way & ~1)]
-            if first[0].min + first[1].min <= second.max:
+        after: pointer[Var] = NULL
+        for axis in range(0, self.stride, 2):
+            a = self.scope + one * self.stride + axis
+            b = self.scope + other * self.stride + axis
+            forwards: bint = a[0].min + a[1].min <= b[0].max
+            backwards: bint = b[0].min + b[1].min <= a[0].max
+            if forwards or backwards:
                 if before != NULL:
                     return True
-                before = first
-                after = second
+                before = a if forwards else b
+                after = b if forwards else a
+        if before == NULL:
+            return False
+        if after[0].min + after[1].min <= before[0].max:
+            return keep_clear(before, after) and keep_clear(after, before)
         return (
-            before != NULL
-            and set_min(after, before[0].min + before[1].min)
-            and set_max(before[0], after.max - before[1].min)
-            and set_max(before[1], after.max - before[0].min)
+            set_min(after[0], before[0].min + before[1].min)
+            and set_max(before[0], after[0].max - before[1].min)
+            and set_max(before[1], after[0].max - before[0].min)
         )
+
+
+@cfunc
+@inline
+@nogil
+@exceptval(check=False)
+def keep_clear(box: pointer[Var], other: pointer[Var]) -> bint:
+    """Remove the positions from which the box can be on neither side of the other."""
+    return remove_range(box[0], other[0].max - box[1].min + 1, other[0].min + other[1].min - 1)

@@ -18,7 +18,7 @@ from fzn_pyct.engine.variable import IntVar
 from fzn_pyct.limits import LARGEST_VALUE
 from fzn_pyct.search.brancher import Brancher
 from fzn_pyct.search.choices import Choice, Selection  # type: ignore[attr-defined]
-from fzn_pyct.search.cutoffs import luby_cutoffs
+from fzn_pyct.search.cutoffs import geometric_cutoffs
 from fzn_pyct.search.depth_first import DepthFirst, Outcome
 from fzn_pyct.search.neighbourhoods import (
     ByConstraints,
@@ -31,7 +31,10 @@ from fzn_pyct.search.nogoods import Nogoods
 from fzn_pyct.search.plan import Phase, Plan
 
 RESTART_SCALE = 100
+RESTART_GROWTH = 1.2
 DIVE_FAILURES = 50
+FAILURES_BEFORE_DIVES = 2000  # an easy model is over by then
+DIVE_OVERHEAD = 500  # choosing a neighbourhood, in propagations
 EXPLORING_SHARE = 0.3  # of the dives, taken without regard to past success
 
 _is_fixed = operator.attrgetter("fixed")
@@ -64,6 +67,7 @@ class Strategy:
         self._seed = seed
         self._free = free or not plan.annotated
         self._ambition = 1
+        self._overhead = 0
         self._stalled = 0  # restarts since the last better solution
 
     @property
@@ -125,7 +129,7 @@ class Strategy:
 
     def _restart(self, observer: Observer, branchers: list[Brancher]) -> bool:
         plan, search = self._plan, self.search
-        cutoffs = plan.cutoffs() if plan.cutoffs else luby_cutoffs(RESTART_SCALE)
+        cutoffs = plan.cutoffs() if plan.cutoffs else geometric_cutoffs(RESTART_GROWTH, RESTART_SCALE)
         nogoods = Nogoods(self.engine)
         dives: list[Dive] | None = None
         for cutoff in cutoffs:
@@ -143,14 +147,15 @@ class Strategy:
                     self.engine.fail()
                 self.restarts += 1
                 brancher.refresh()
-                if observer.incumbent and (self._free or plan.relaxed):
+                due = plan.relaxed or (self._free and search.failures >= FAILURES_BEFORE_DIVES)
+                if observer.incumbent and due:
                     dives = self._dives(branchers) if dives is None else dives
                     self._improve(observer, dives, self._effort() - effort)
                     self._stalled = self._stalled + 1 if observer.incumbent is before else 0
         return False
 
     def _effort(self) -> int:
-        return int(self.engine.propagations + 10 * self.search.nodes)
+        return int(self.engine.propagations + 10 * self.search.nodes + self._overhead)
 
     @cached_property
     def _rng(self) -> "np.random.Generator":
@@ -184,7 +189,7 @@ class Strategy:
 
     def _improve(self, observer: Observer, dives: list[Dive], spent: int) -> None:
         """Dive for a multiple of what the complete search just spent, and on while it pays."""
-        budget = spent * (4 if self._stalled < 50 else 1.5)
+        budget = spent * max(5 * 0.94**self._stalled, 0.5)
         end = self._effort() + budget
         while dives and self._effort() < end:
             dive = self._choose(dives)
@@ -194,8 +199,9 @@ class Strategy:
             if not self.search.begin(dive.brancher, ambition=self._ambition):
                 return
             kept = dive.neighbourhood.kept(values, self._rng)
+            self._overhead += DIVE_OVERHEAD + len(dive.neighbourhood.numbers)
             self.search.keep(kept, values, DIVE_FAILURES)
-            outcome = self._run(observer, DIVE_FAILURES + self._stalled)
+            outcome = self._run(observer, DIVE_FAILURES + 4 * self._stalled)
             self.search.retreat()
             if outcome is Outcome.HALTED:
                 return
@@ -203,7 +209,7 @@ class Strategy:
             if not gain:
                 dive.neighbourhood.adapt(outcome is Outcome.EXHAUSTED)
             dive.reward = 0.95 * dive.reward + (gain > 0)
-            dive.effort = 0.95 * dive.effort + self._effort() - effort + len(kept)
+            dive.effort = 0.95 * dive.effort + self._effort() - effort
             # Ask for more after a success, so that a long way is not gone in small steps.
             self._ambition = max(min(gain, 2 * self._ambition) if gain else self._ambition // 4, 1)
             if gain:

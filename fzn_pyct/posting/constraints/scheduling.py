@@ -62,5 +62,14 @@ def diffn(
     post: Poster, x: list[IntVar], y: list[IntVar], widths: list[IntVar], heights: list[IntVar]
 ) -> None:
     same_length(x, y, widths, heights)
-    if len(x) > 1:
-        NoOverlap(post.engine, list(zip(x, widths, y, heights, strict=True)))
+    if len(x) < 2:
+        return
+    NoOverlap(post.engine, list(zip(x, widths, y, heights, strict=True)))
+    if min(size.min for size in widths + heights) < 0:
+        return
+    # The boxes that one line crosses must fit along it.
+    for starts, lengths, places, sizes in (x, widths, y, heights), (y, heights, x, widths):
+        room = max(p.max + s.max for p, s in zip(places, sizes, strict=True))
+        room -= min(p.min for p in places)
+        if room < min(sum(size.max for size in sizes), LARGEST_VALUE):
+            cumulative(post, starts, lengths, sizes, post.constant(room))
