@@ -1,4 +1,5 @@
-"""Compile every module that imports from `cython` or has its directive line, and put the MiniZinc files in the wheel."""
+"""Compile each module that imports from `cython` or has its directive line, and put the MiniZinc
+files in the wheel."""
 
 import os
 import platform

@@ -118,6 +118,9 @@ def _solve(
     options["all_solutions"] |= num_solutions == 0
     options["cluster"] = options["cluster"] or None  # an IDE passes its empty field
     if options["cluster"] is not None:
+        import logging
+
+        logging.disable()  # what goes wrong in Dask is reported once, as our own error
         gc.enable()  # Dask leaves cycles behind
     try:
         run = solve(

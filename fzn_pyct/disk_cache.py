@@ -13,7 +13,7 @@ from fzn_pyct.version import __version__
 
 
 def cached(key: Sequence[str], build: Callable[[], bytes]) -> bytes:
-    """What `build` gives. A file appears only whole, and counts only if its key and checksum hold."""
+    """What `build` gives. A file appears whole, and counts only if its key and checksum hold."""
     folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "pyct")
     header = "\0".join([__version__, *key, ""]).encode()
     path = folder / f"{zlib.crc32(header):08x}"

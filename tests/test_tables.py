@@ -1,4 +1,4 @@
-"""Every table strategy equals a naive scan. The shapes reach each strategy and switch in mid-walk."""
+"""Every table strategy equals a naive scan. The shapes reach each, and switch in mid-walk."""
 
 from functools import partial
 

@@ -53,6 +53,7 @@ class Engine:
         self.signals = array("q", [0]) if signals is None else signals
         self.stop_signal = cast(pointer[i64], data_of(self.signals))
         self.propagators = []
+        self.propagations = 0
         store = address(self.store)
         for priority in range(PRIORITIES):
             store.last[priority] = address(store.first[priority])

@@ -154,7 +154,7 @@ def output_of(name: str, value: Any, dimensions: Any) -> Output:
 
 def bounds_of(index_sets: Any, name: str) -> list[tuple[int, int]]:
     if type(index_sets) is not list or any(
-        [type(s) is not IntSet or len(s.ranges) > 1 for s in index_sets]
+        type(s) is not IntSet or len(s.ranges) > 1 for s in index_sets
     ):
         raise InputError(f"the output_array of '{name}' takes an array of ranges")
     return [s.ranges[0] if s.ranges else (1, 0) for s in index_sets]

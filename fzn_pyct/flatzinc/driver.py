@@ -35,8 +35,8 @@ class Driver:
     symbol_names: list
     terminal_count: i64
     symbol_count: i64
-    table: object
-    rules: object
+    table: Any
+    rules: Any
     action_names: list
     start_state: i64
     end_state: i64
@@ -117,7 +117,7 @@ class Driver:
     def syntax_error(self, scanner: Scanner, state: i64, terminal: i64, line: i64) -> Any:
         allowed = np.flatnonzero(self.table[state, : self.terminal_count])
         names = list(dict.fromkeys([self.symbol_names[t] for t in allowed]))
-        if terminal == END:
+        if terminal == END or (scanner.position == scanner.size and scanner.nesting):
             lacking = "has no solve item" if "'solve'" in names else "ends in the middle of an item"
             return InputError(f"the file {lacking}; is it cut off?", line)
         expected = f"; expected {' or '.join(names)}" if len(names) <= 6 else ""

@@ -19,7 +19,6 @@ from cython import (
     p_void,
     pointer,
     struct,
-    typedef,
     uchar,
     void,
 )
@@ -48,7 +47,6 @@ LONG_ARRAY = declare(i64, 4096)
 BOOLEAN_CELL = np.dtype(bool)
 INTEGER_CELL = np.dtype(np.int64)
 
-Text = typedef(p_const_uchar)
 Extent = struct(count=i64, length=i64, lines=i64)
 
 
@@ -67,7 +65,8 @@ def read_integer(spelling: str) -> int:
 class Scanner:
     def __init__(self, data: bytes, literals: list) -> None:
         self.data = data
-        self.text = data
+        self.text = cast(p_const_uchar, data)
+        self.position = 0
         self.size = len(data)
         self.line = 1
         self.words = {}
@@ -145,7 +144,7 @@ def is_letter(c: uchar) -> bint:
 @inline
 @nogil
 @exceptval(check=False)
-def past_digits(text: Text, i: i64) -> i64:
+def past_digits(text: p_const_uchar, i: i64) -> i64:
     while is_digit(text[i]):
         i += 1
     return i
@@ -213,7 +212,9 @@ def scan_quoted(scanner: Scanner, quote: uchar) -> i64:
     i = scanner.position
     while i < scanner.size and text[i] != quote and text[i] != ord("\n"):
         i += 2 if text[i] == ord("\\") and quote == ord('"') and text[i + 1] != ord("\n") else 1
-    if i >= scanner.size or text[i] != quote:
+    if i >= scanner.size:
+        raise InputError("the file ends in the middle of a quotation; is it cut off?")
+    if text[i] != quote:
         raise InputError("syntax error: a quotation is not closed on its line")
     scanner.position = i + 1
     if quote == ord("'"):
@@ -289,7 +290,9 @@ def scan_array(scanner: Scanner) -> i64:
 
 
 @cfunc
-def pass_over_array(text: Text, booleans: bint, cells: p_void, extent: pointer[Extent]) -> bint:
+def pass_over_array(
+    text: p_const_uchar, booleans: bint, cells: p_void, extent: pointer[Extent]
+) -> bint:
     """Measure the array, and fill `cells` unless NULL. A long one lets other threads run."""
     whole = read_array(text, booleans, cells, LONG_ARRAY, extent)
     if not whole and extent.count == LONG_ARRAY:
@@ -302,7 +305,7 @@ def pass_over_array(text: Text, booleans: bint, cells: p_void, extent: pointer[E
 @nogil
 @exceptval(check=False)
 def read_array(
-    text: Text, booleans: bint, cells: p_void, most: i64, extent: pointer[Extent]
+    text: p_const_uchar, booleans: bint, cells: p_void, most: i64, extent: pointer[Extent]
 ) -> bint:
     i: i64 = 0
     lines: i64 = 0

@@ -130,7 +130,7 @@ class Accelerator:
 
 
 def _round_trip_work(layout: DeviceRelation, link: Link) -> int:
-    """What the CPU gets done in the time of an empty propagation: no row is live in a new packet."""
+    """What the CPU does in the time of an empty propagation: a new packet has no live row."""
     seconds = []
     for _ in range(ROUND_TRIPS_TIMED):
         started = time.perf_counter()

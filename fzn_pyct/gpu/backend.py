@@ -22,7 +22,7 @@ class DeviceFull(DeviceError):
     """Only the relation at hand is affected."""
 
     def __init__(self, size: int) -> None:
-        cause = f"the device has no memory for a table of {size / 2**20:.1f} MB"
+        cause = f"the device has no memory for a table of {size:,} bytes"
         super().__init__(cause, "free its memory, or choose another with --gpu-device")
 
 

@@ -1,12 +1,12 @@
 """The CUDA back end, through PyCUDA."""
 
+import ctypes
 import os
 import shutil
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -84,6 +84,18 @@ def _compile(source: str, architecture: str) -> bytes:
         raise DeviceError(f"nvcc cannot compile the kernels: {said}", remedy) from None
 
 
+def _never_free(thing: Any) -> Any:
+    """Where PyCUDA's own clean-up would fail, which it reports straight to standard error."""
+    ctypes.pythonapi.Py_IncRef(ctypes.py_object(thing))
+    return thing
+
+
+@cache
+def _primary_context(number: int) -> Any:
+    """Kept for the life of the process: only the thread that made it could let it go."""
+    return _never_free(_driver().Device(number).retain_primary_context())
+
+
 class Cuda:
     name = "cuda"
     is_gpu = True
@@ -93,6 +105,7 @@ class Cuda:
         self.kernels: dict[str, Any] = {}
         self._links: list[CudaLink] = []
         self._buffers: list[Any] = []
+        self._broken = False  # after a failed launch, a context refuses every call
         try:
             if (number or 0) >= driver.Device.count():
                 raise DeviceError(f"there is no CUDA device {number or 0}", RUN_CHECK)
@@ -101,7 +114,7 @@ class Cuda:
             source, architecture = source_of("kernels.cu"), _architecture(device)
             key = source, architecture, str(driver.get_driver_version())
             image = cached(key, partial(_compile, source, architecture))
-            self._context = device.retain_primary_context()
+            self._context = _primary_context(number or 0)
         except driver.Error as error:
             raise DeviceError(error, RUN_CHECK) from None
         with self.current():
@@ -111,7 +124,7 @@ class Cuda:
 
     @contextmanager
     def current(self, size: int = 0) -> Iterator[None]:
-        """Every call pushes and pops the context: one left pushed aborts the process at its exit."""
+        """Every call pushes and pops the context: one left pushed aborts the process at exit."""
         try:
             self._context.push()
             try:
@@ -121,6 +134,7 @@ class Cuda:
         except self.driver.Error as error:
             if size and isinstance(error, self.driver.MemoryError):
                 raise DeviceFull(size) from None
+            self._broken = True
             raise DeviceError(error, RUN_CHECK) from None
 
     def store(self, words: Words) -> Any:
@@ -139,7 +153,10 @@ class Cuda:
 
     def close(self) -> None:
         """PyCUDA can free things only under their context."""
-        with warnings.catch_warnings(action="ignore"), suppress(DeviceError), self.current():
+        if self._broken:
+            _never_free(self)
+            return
+        with suppress(DeviceError), self.current():
             for link in self._links:
                 link.stream = None
             while self._buffers:

@@ -39,7 +39,7 @@ VALUE_COST = declare(i64, 8)  # of one support check, in word operations
 class DeviceTable(CompactTable):
     """The variables match a row. Domain consistent, idempotent."""
 
-    exchange: object
+    exchange: Any
     listed: pointer[i32]
     live_words: pointer[u64]
     values: pointer[u64]
@@ -49,7 +49,7 @@ class DeviceTable(CompactTable):
     least_work = declare(i64, visibility="public")  # in word operations; less stays on the CPU
 
     def connect(self, mode: str, layout: Any, host: Any, exchange: Any) -> None:
-        """`exchange(changed, listed)` sends the packet `host` and says whether the device answered."""
+        """`exchange(changed, listed)` sends the packet `host`; False if the device failed."""
         self.exchange = exchange
         self.updates = mode != "f"
         self.filters = mode != "u"

@@ -24,7 +24,7 @@ from cython.cimports.fzn_pyct.engine.words import i32, i64
 @final
 @cclass
 class Tally(Propagator):
-    """total + offset literals are true; the variables are distinct. Domain consistent, idempotent."""
+    """total + offset literals, all distinct, are true. Domain consistent, idempotent."""
 
     true_on: pointer[i64]
     total: Var

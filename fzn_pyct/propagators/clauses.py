@@ -59,7 +59,7 @@ class Clauses(Propagator):
 
     @cfunc
     def lay_out(self, flat: list) -> Any:
-        """Give each literal room for all its occurrences, so that moving a watch never allocates."""
+        """Give each literal room for all its occurrences, so that a watch moves in place."""
         size: i64 = len(flat)
         for i in range(size):
             self.literals[i] = flat[i]

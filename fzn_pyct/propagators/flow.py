@@ -146,7 +146,7 @@ class Flow(GraphPropagator):
     @nogil
     @exceptval(check=False)
     def augment(self, unmatched: i64) -> bint:
-        """Match one variable or, given -1, move one from a value with spare users to one in need."""
+        """Match a variable or, given -1, move one from a value with a surplus to one in need."""
         self.list_users()
         memset(self.reached_from, -1, (self.size + 1) * 8)
         end: i64 = 0

@@ -109,7 +109,7 @@ class Linear(Condition):
     @nogil
     @exceptval(check=False)
     def tighten(self, slack: i128, sign: i64) -> bint:
-        """No term may lie more than `slack` above its least value (sign 1) or below its greatest."""
+        """Keep each term within `slack` of its least value (sign 1) or its greatest (-1)."""
         if slack < 0:
             return False
         if slack >= self.widest:

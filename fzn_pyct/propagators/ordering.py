@@ -24,7 +24,7 @@ from cython.cimports.fzn_pyct.engine.words import i32, i64
 class Lexicographic(Propagator):
     """x comes before y, or may equal it unless `strict`. Domain consistent, idempotent.
 
-    Frisch, Hnich, Kiziltan, Miguel and Walsh, "Global constraints for lexicographic orderings", 2002.
+    Frisch et al., "Global constraints for lexicographic orderings", 2002.
     """
 
     length: i64

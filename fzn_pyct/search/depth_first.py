@@ -129,7 +129,7 @@ class DepthFirst:
         self.at_solution = False
 
     def keep(self, numbers: Any, assignment: Any, most_failures: i64) -> None:
-        """Just after `begin`: fix these variables as in `assignment`, passing over any that fail."""
+        """Just after `begin`: fix these variables as in `assignment`, skipping any that fail."""
         order = cast(pointer[i64], data_of(numbers))
         values = cast(pointer[i64], data_of(assignment))
         count: i64 = 0 if self.dead else len(numbers)

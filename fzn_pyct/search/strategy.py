@@ -129,7 +129,9 @@ class Strategy:
 
     def _restart(self, observer: Observer, branchers: list[Brancher]) -> bool:
         plan, search = self._plan, self.search
-        cutoffs = plan.cutoffs() if plan.cutoffs else geometric_cutoffs(RESTART_GROWTH, RESTART_SCALE)
+        cutoffs = (
+            plan.cutoffs() if plan.cutoffs else geometric_cutoffs(RESTART_GROWTH, RESTART_SCALE)
+        )
         nogoods = Nogoods(self.engine)
         dives: list[Dive] | None = None
         for cutoff in cutoffs:

@@ -4,7 +4,6 @@ A task searches one piece for a while and returns its solutions together with th
 So when Dask runs a lost task again, nothing is missed or repeated.
 """
 
-import logging
 import math
 import pickle
 import queue
@@ -31,7 +30,6 @@ def search_on_cluster(board: Board, model: Model, meter: Meter) -> None:
     except ImportError:
         raise PyctError("--cluster needs Dask; install pyct with its extra [cluster]") from None
     address = board.options.cluster
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # we report what matters, once
     try:
         client = distributed.Client(
             address, timeout=CONNECT_SECONDS, set_as_default=False, direct_to_workers=False

@@ -28,7 +28,7 @@ class Status(Enum):
 
 
 class Run:
-    """The solutions of a model, as an iterator. Made by `solve`; the search starts when it is read."""
+    """The solutions of a model, as an iterator. The search starts when it is first read."""
 
     def __init__(
         self,

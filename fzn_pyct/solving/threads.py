@@ -1,4 +1,4 @@
-"""One search on several cores. Each thread has an engine; relations and the best cost are shared."""
+"""One search on several threads. Each has an engine; relations and the best cost are shared."""
 
 import threading
 import time
@@ -45,7 +45,7 @@ class _Team:
         with board.guarding():
             strategy = self._prepare(worker)
             if strategy.restarts_itself and (board.optimising or board.limit == 1):
-                # Restarts and neighbourhoods cut the search up already; each seed takes its own way.
+                # Restarts and neighbourhoods cut the search up already; each seed goes its way.
                 board.finish(exhausted=strategy.solve(board))
             else:
                 self._share(strategy)

@@ -36,6 +36,7 @@ class Relation:
         self.words = (self.row_count + 63) // 64
         self.stride = (self.words + 3) & ~3
         self.buffers = []
+        self.values = cast(list, [None] * self.arity)
         self.columns = cast(pointer[Column], self.zeros(self.arity * sizeof(Column)))
         self.codes = np.empty(rows.shape, np.int32)
         self.cells = cast(pointer[i32], data_of(self.codes))
@@ -59,7 +60,6 @@ class Relation:
 
     @cfunc
     def find_codes(self, rows: Any, wildcard: Any) -> Any:
-        self.values = [None] * self.arity
         for j in range(self.arity):
             column = self.columns + j
             cells = np.ascontiguousarray(rows[:, j])
@@ -71,8 +71,9 @@ class Relation:
                 column.span = high - low + 1
                 codes = cells - low
             else:
-                self.values[j], codes = np.unique(cells, return_inverse=True)
-                column.span = len(self.values[j])
+                values, codes = np.unique(cells, return_inverse=True)
+                self.values[j] = values
+                column.span = len(values)
             column.has_wildcards = len(cells) < self.row_count
             if column.has_wildcards:
                 self.has_wildcards = True

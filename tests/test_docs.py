@@ -1,0 +1,63 @@
+"""The docs against the code."""
+
+import itertools
+import re
+
+import pytest
+
+from fzn_pyct.cli import command
+from fzn_pyct.posting.annotations import ANNOTATIONS, CHOICES, SELECTIONS
+from fzn_pyct.posting.registry import REGISTRY
+from running import ROOT
+
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+
+
+def table_rows(page):
+    """The names in each row's first cell, and its other cells."""
+    rows = [
+        line.split("|")[1:-1]
+        for line in (DOCS / page).read_text().splitlines()
+        if line[:3] == "| `"
+    ]
+    return [
+        (re.findall(r"`([\w-]+)[^`]*`", first), [c.strip() for c in rest]) for first, *rest in rows
+    ]
+
+
+def test_the_list_of_constraints():
+    documented = {}
+    for names, (forms, strength, *_) in table_rows("constraints.md"):
+        for name, ending in itertools.product(names, ["", "_reif", "_imp"] if forms else [""]):
+            documented[name + ending] = {strength}
+    assert documented == {
+        name: {e.strength for e in forms.values()} for name, forms in REGISTRY.items()
+    }
+
+
+def test_the_list_of_annotations():
+    documented = {name for names, _ in table_rows("search.md") for name in names}
+    assert documented == {*ANNOTATIONS, *SELECTIONS, *CHOICES}
+
+
+def test_the_list_of_flags():
+    documented = {name for names, _ in table_rows("command.md") for name in names if name[0] == "-"}
+    assert documented == {option.opts[0] for option in command.params[1:]} | {"--help"}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+        assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", DOCS / "python.md"], ids=lambda page: page.name
+)
+def test_python_examples_print_what_they_say(page, capsys):
+    examples = re.findall(r"(?s)```python\n(.*?)```", page.read_text())
+    assert examples
+    for example in examples:
+        exec(example, {})
+        assert capsys.readouterr().out.splitlines() == re.findall(r"# prints (.*)", example)

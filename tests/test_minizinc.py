@@ -1,0 +1,205 @@
+"""The MiniZinc library and the solver configuration."""
+
+import json
+import os
+import re
+import sys
+
+import pytest
+
+from fzn_pyct.cli import command
+from fzn_pyct.posting.registry import REGISTRY
+from fzn_pyct.version import __version__
+from running import (
+    ROOT,
+    SCRIPTS,
+    assert_registers,
+    minizinc,
+    need_module,
+    need_program,
+    solutions_in,
+    succeed,
+)
+
+X = "array [0..3] of var 0..3: x;"
+Y = "array [0..3] of var 0..3: y;"
+B = "array [1..3] of var bool: p; array [1..3] of var bool: q;"
+SHORT = "array [1..3] of var 0..2: x; var bool: b;"
+ROWS = "[| 0, 1, 2 | 2, 2, 0 | 1, 0, 7 |]"
+BITS = "[| true, false, true | false, false, true |]"
+# The constraint that must reach the solver, and a model that asks for it.
+GLOBALS = [
+    ("pyct_all_different", X + "constraint all_different(x);"),
+    ("pyct_all_different_except_0", X + "constraint alldifferent_except_0(x);"),
+    (
+        "pyct_inverse",
+        X
+        + "array [-1..2] of var -1..3: y; constraint inverse(y, array1d(0..3, [v - 1 | v in x]));",
+    ),
+    ("pyct_circuit", X + "constraint circuit(x);"),
+    ("pyct_subcircuit", X + "constraint subcircuit(x);"),
+    ("pyct_cumulative", SHORT + "var 0..2: d; constraint cumulative(x, [2, d, 1], [1, 2, 1], 2);"),
+    ("pyct_disjunctive", SHORT + "constraint disjunctive(x, [2, 0, 1]);"),
+    ("pyct_disjunctive_strict", SHORT + "constraint disjunctive_strict(x, [2, 0, 1]);"),
+    ("pyct_diffn", SHORT + "constraint diffn(x, [0, 1, x[1]], [1, 0, 2], [2, 1, 1]);"),
+    (
+        "pyct_global_cardinality",
+        X + "var 0..4: c; constraint global_cardinality(x, [1, 7, 2], [c, 0, c]);",
+    ),
+    (
+        "pyct_global_cardinality",
+        X + "var 0..4: c; constraint global_cardinality_closed(x, [1, 2], [c, c]);",
+    ),
+    (
+        "pyct_global_cardinality_low_up",
+        X + "constraint global_cardinality(x, [1, 2], [0, 1], [1, 2]);",
+    ),
+    (
+        "pyct_global_cardinality_low_up",
+        X + "constraint global_cardinality_closed(x, [1, 2], [0, 1], [3, 2]);",
+    ),
+    *[
+        ("pyct_count", X + f"var 0..3: v; constraint count_{r}(x, v, 2);")
+        for r in ("eq", "neq", "lt", "geq")
+    ],
+    *[("pyct_count", X + f"constraint count_{r}(x, 1, 2);") for r in ("eq", "leq", "gt")],
+    (
+        "pyct_bin_packing_load",
+        SHORT + "array [0..1] of var 0..4: l; constraint bin_packing_load(l, x, [1, 2, 3]);",
+    ),
+    ("pyct_lex_less_int", X + "constraint lex_less([x[0], x[1]], [x[2], x[3]]);"),
+    ("pyct_lex_lesseq_int", X + "constraint lex_lesseq([x[0], x[1], 0], [x[2], x[3]]);"),
+    ("pyct_lex_less_bool", B + "constraint lex_less(p, q);"),
+    ("pyct_lex_lesseq_bool", B + "constraint lex_lesseq(p, q);"),
+    ("pyct_value_precede", X + "constraint value_precede(2, 1, x);"),
+    ("pyct_nvalue", X + "constraint nvalue(x[0], x);"),
+    ("array_int_maximum", X + "constraint max(x) = 2;"),
+    ("array_int_minimum", X + "constraint min(x) = 2;"),
+    ("pyct_regular", X + "constraint regular(x, 2, 2, [| 1, 2 | 1, 0 |], 1, {2});"),
+    (
+        "pyct_mdd",
+        SHORT
+        + "constraint mdd(x, 4, [1, 2, 2, 3], 5, [1, 1, 2, 3, 4],"
+        + "[{0}, 1..2, {1}, {0, 2}, 1..2], [2, 3, 4, 4, 0]);",
+    ),
+    ("pyct_table_int", SHORT + f"constraint table(x, {ROWS});"),
+    ("pyct_table_int_reif", SHORT + f"constraint b <-> table(x, {ROWS});"),
+    ("pyct_table_int_reif", SHORT + f"constraint not table(x, {ROWS});"),
+    ("pyct_table_int_imp", SHORT + f"constraint b -> table(x, {ROWS});"),
+    ("pyct_table_bool", B + f"constraint table(p, {BITS});"),
+    ("pyct_table_short", SHORT + "constraint table(x, [| 0, <>, 2 | <>, <>, 1 |]);"),
+    (
+        "pyct_table_short",
+        "array [1..2] of var opt 0..2: x; constraint table(x, [| 0, <> | 5, 1 |]);",
+    ),
+    ("int_le_imp", SHORT + "constraint x[1] <= 0 \\/ x[2] * x[3] >= x[1];"),
+    ("set_union", "var set of 1..3: s; var set of 2..4: t; constraint card(s union t) = 2;"),
+]
+
+
+def write(folder, model):
+    (folder / "m.mzn").write_text(f'include "globals.mzn";\n{model}\n')
+    return folder / "m.mzn"
+
+
+def all_solutions(model, *flags):
+    result = minizinc("-a", *flags, model)
+    assert (result.returncode, result.stderr) == (0, "")
+    return sorted(solutions_in(result.stdout))
+
+
+@pytest.mark.parametrize(("name", "model"), GLOBALS, ids=[name for name, _ in GLOBALS])
+def test_a_global_arrives_whole_and_means_what_its_decomposition_means(name, model, tmp_path):
+    path = write(tmp_path, model)
+    native = all_solutions(path, "--fzn", tmp_path / "m.fzn")
+    assert f"constraint {name}(" in (tmp_path / "m.fzn").read_text()
+    assert native
+    assert native == all_solutions(path, "-G", "std")
+
+
+@pytest.mark.parametrize(
+    ("model", "count"),
+    [
+        (f"array [1..3] of var bool: p; constraint not table(p, {BITS});", 6),
+        (f"array [1..3] of var bool: p; var bool: b; constraint b -> table(p, {BITS});", 10),
+        ("array [1..6] of var 0..1: x; constraint not table(x, [| 0, 1, 0, 1, 0, 1 |]);", 63),
+        ("array [1..2] of var 0..2: x; constraint not table(x, [| 0, <> |]);", 6),
+        ("array [1..0] of var 0..1: x; constraint table(x, array2d(1..1, 1..0, []));", 1),
+        ("array [1..1] of var 1..1: x; constraint circuit(x);", 0),
+        ("array [1..1] of var 1..1: x; constraint subcircuit(x);", 1),
+        ("array [1..0] of var 1..1: x; constraint all_different(x) /\\ inverse(x, x);", 1),
+    ],
+)
+def test_edge_cases(model, count, tmp_path):
+    assert len(all_solutions(write(tmp_path, model))) == count
+
+
+@pytest.mark.parametrize("library", ["table", "globals", "minicpp"])
+def test_gpu_reaches_the_constraint(library, tmp_path):
+    model = (
+        f'include "{library}.mzn"; {SHORT} constraint forall (i in 1..1) (table(x, {ROWS})) :: gpu;'
+    )
+    flat = minizinc("-c", "--output-fzn-to-stdout", "--no-output-ozn", "-", input=model).stdout
+    assert re.search(r"constraint pyct_table_int\(.*\) ?:: gpu;", flat)
+
+
+def test_a_model_without_tables_may_use_the_name_gpu():
+    assert solutions_in(minizinc("-", input="var 1..1: gpu;").stdout) == ["gpu = 1;\n"]
+
+
+def test_floats_are_refused():
+    result = minizinc("-", input="var 0.0..1.0: f; solve maximize f;")
+    assert "floats are not supported" in result.stderr
+
+
+def test_the_library_declares_only_what_the_solver_has():
+    library = "".join(path.read_text() for path in (ROOT / "mzn-lib").iterdir())
+    declared = set(re.findall(r"predicate (\w+)\([^()]*\);", library))
+    assert {name for name in declared if "float" not in name} <= set(REGISTRY)
+    assert {name for name in REGISTRY if name.startswith("pyct_")} <= declared
+
+
+def test_the_configuration_matches_the_command():
+    configuration = json.loads((ROOT / "solver.msc").read_text())
+    options = {flag: option for option in command.params for flag in option.opts}
+    assert configuration["version"] == __version__
+    assert set(configuration["stdFlags"]) <= set(options)
+    for flag, _, kind, default in configuration["extraFlags"]:
+        assert (kind == "bool") == options[flag].is_flag
+        if kind.startswith("opt:"):
+            assert (kind.split(":")[1:], default) == (
+                list(options[flag].type.choices),
+                options[flag].default,
+            )
+
+
+def test_register_and_unregister(tmp_path):
+    need_program("minizinc", "Debian's minizinc")
+    assert_registers(SCRIPTS, tmp_path)
+
+
+def test_the_minizinc_python_package():
+    need_module("minizinc", "the extra [test]")
+    need_program("minizinc", "Debian's minizinc")
+    program = f"""
+import minizinc
+model = minizinc.Model({str(ROOT / "instances" / "bicycle.mzn")!r})
+result = minizinc.Instance(minizinc.Solver.lookup("pyct"), model).solve()
+print(result.status, result.objective, result["frame"])
+"""
+    env = {"PATH": f"{SCRIPTS}{os.pathsep}{os.environ['PATH']}"}
+    assert (
+        succeed(sys.executable, "-c", program, env=env).stdout
+        == "OPTIMAL_SOLUTION 4400 aluminium\n"
+    )
+
+
+@pytest.mark.parametrize("name", ["lin_b", "lin_eb", "ge", "op7"])
+def test_the_ready_made_instances(name):
+    folder = ROOT / "instances"
+    data = folder / f"{name}_small.dzn"
+    assert (
+        data.read_text() == succeed(sys.executable, folder / "generate.py", name, "--small").stdout
+    )
+    model = folder / ("orienteering.mzn" if name == "op7" else "knapsack.mzn")
+    assert len(solutions_in(minizinc("--gpu-backend", "off", model, data).stdout)) == 1

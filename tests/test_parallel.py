@@ -1,0 +1,123 @@
+"""Threads, and a real Dask cluster on loopback."""
+
+import re
+import socket
+import subprocess
+import threading
+from functools import cache
+
+import pytest
+
+from fzn_pyct.api import solve
+from fzn_pyct.solving.run import Status
+from models import endless_improvement, queens, table_network
+from running import SCRIPTS, assert_refused, fzn, need_module, solutions_in, start
+
+QUEENS = queens(10)
+
+
+@cache
+def all_queens():
+    return sorted(str(solution) for solution in solve(QUEENS, all_solutions=True))
+
+
+@pytest.mark.parametrize("threads", [2, 5])
+@pytest.mark.parametrize("free_search", [False, True])
+def test_each_solution_comes_once(threads, free_search):
+    run = solve(QUEENS, all_solutions=True, threads=threads, free_search=free_search)
+    assert sorted(map(str, run)) == all_queens()
+    assert len(all_queens()) == 724
+    assert run.status is Status.ALL_SOLUTIONS
+    assert run.statistics["subproblems"] > 4 * threads
+
+
+def test_pieces_add_up_to_the_sequential_tree():
+    text = queens(10).replace("var 1..10", "var 1..9")
+    runs = [solve(text, threads=threads) for threads in (1, 3)]
+    assert [list(run) for run in runs] == [[], []]
+    assert runs[0].statistics["failures"] == runs[1].statistics["failures"]
+
+
+def test_a_limit_holds_and_nothing_is_left_running():
+    run = solve(queens(20), max_solutions=7, threads=4)
+    assert (len(list(run)), run.status) == (7, Status.SATISFIED)
+    for thread in threading.enumerate():
+        if thread.name == "pyct":
+            thread.join(30)
+            assert not thread.is_alive()
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """The scheduler's address, then the processes: the scheduler and two workers."""
+    need_module("distributed", "the extra [cluster]")
+    import distributed
+
+    port = free_port()
+    address = f"tcp://127.0.0.1:{port}"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    commands = [["scheduler", "--port", str(port), "--no-jupyter"]]
+    commands += [["worker", address, "--nthreads", "1", "--no-nanny"]] * 2
+    processes = [
+        subprocess.Popen(
+            [SCRIPTS / "dask", *command, *local], cwd=tmp_path, stderr=subprocess.DEVNULL
+        )
+        for command in commands
+    ]
+    try:
+        with distributed.Client(address, timeout=90) as client:
+            client.wait_for_workers(2, timeout=90)
+        yield address, *processes
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_killed_worker_loses_and_repeats_nothing(cluster, tmp_path):
+    address, _, victim, _ = cluster
+    process = start(queens(12), tmp_path, "-a", "--cluster", address)
+    early = [process.stdout.readline() for _ in range(2 * 2000)]
+    victim.kill()
+    output = "".join(early) + process.stdout.read()
+    assert (process.wait(), process.stderr.read()) == (0, "")
+    assert len(set(solutions_in(output))) == len(solutions_in(output)) == 14200
+    assert output.endswith("==========\n")
+
+
+def test_optimising_and_errors_on_a_cluster(cluster):
+    address = cluster[0]
+    text = table_network(1, count=16, tables=14, rows=100, mark="", goal="minimize total")
+    (alone,) = solve(text)
+    for flags in [], ["-f"]:
+        result = fzn(text, "--cluster", address, *flags)
+        assert result.stdout.endswith(f"total = {alone.objective};\n----------\n==========\n")
+    assert fzn(queens(3), "--cluster", address).stdout == "=====UNSATISFIABLE=====\n"
+    assert_refused(
+        fzn("constraint nope(1); solve satisfy;", "--cluster", address), "<stdin>:1: unknown"
+    )
+
+
+def test_a_lost_scheduler_is_an_error_and_no_proof(cluster, tmp_path):
+    address, scheduler, *_ = cluster
+    process = start(endless_improvement(), tmp_path, "-a", "--cluster", address)
+    assert process.stdout.readline().startswith("x = ")
+    scheduler.kill()
+    output, errors = process.communicate(timeout=120)
+    assert process.returncode == 1
+    assert "=====" not in output
+    assert re.fullmatch(r"fzn-pyct: error: the cluster at .*\n", errors)
+
+
+def test_an_unreachable_scheduler():
+    need_module("distributed", "the extra [cluster]")
+    with socket.socket() as unserved:  # ours, so that nothing else can be listening there
+        unserved.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unserved.getsockname()[1]}"
+        assert_refused(fzn(QUEENS, "--cluster", address, timeout=60), "cannot reach", address)

@@ -1,0 +1,195 @@
+"""Branching, restarts, neighbourhoods and bounding."""
+
+import itertools
+from functools import partial
+
+import pytest
+
+from fzn_pyct.api import solve
+from fzn_pyct.flatzinc.reader import read
+from fzn_pyct.search import strategy
+from fzn_pyct.search.cutoffs import luby_cutoffs
+from fzn_pyct.search.strategy import Strategy
+from fzn_pyct.solving.run import Status
+from harness import new_instance
+from models import declare, queens, table_network
+from running import fzn, need_program, run, statistics_in
+
+
+def answers(text, **options):
+    return [dict(solution) for solution in solve(text, **options)]
+
+
+@pytest.mark.parametrize(
+    ("choice", "order"),
+    [
+        ("indomain", [1, 2, 3, 7, 12]),
+        ("indomain_min", [1, 2, 3, 7, 12]),
+        ("indomain_max", [12, 7, 3, 2, 1]),
+        ("indomain_median", [3, 2, 7, 1, 12]),
+        ("indomain_middle", [7, 3, 2, 1, 12]),
+        ("indomain_split", [1, 2, 3, 7, 12]),
+        ("indomain_interval", [1, 2, 3, 7, 12]),
+        ("indomain_reverse_split", [12, 7, 3, 2, 1]),
+        ("outdomain_min", [12, 7, 3, 2, 1]),
+        ("outdomain_max", [1, 2, 3, 7, 12]),
+        ("outdomain_median", [12, 1, 7, 2, 3]),
+    ],
+)
+def test_value_choices(choice, order):
+    text = "var {1,2,3,7,12}: x :: output_var;"
+    text += f"solve :: int_search([x], input_order, {choice}) satisfy;"
+    assert [a["x"] for a in answers(text, all_solutions=True)] == order
+
+
+@pytest.mark.parametrize("choice", ["indomain_random", "outdomain_random", "indomain_split_random"])
+def test_random_choices_follow_the_seed(choice):
+    text = f"var 1..20: x :: output_var; solve :: int_search([x], input_order, {choice}) satisfy;"
+    first, again, other = (
+        [a["x"] for a in answers(text, all_solutions=True, seed=s)] for s in (1, 1, 2)
+    )
+    assert first == again != other
+    assert sorted(first) == list(range(1, 21))
+
+
+@pytest.mark.parametrize(
+    ("selection", "chosen"),
+    [
+        ("input_order", "a"),
+        ("first_fail", "b"),
+        ("anti_first_fail", "c"),
+        ("smallest", "d"),
+        ("largest", "e"),
+        ("max_regret", "f"),
+        ("occurrence", "g"),
+        ("most_constrained", "h"),
+        ("dom_w_deg", "h"),
+        ("impact", "a"),
+    ],
+)
+def test_variable_selections(selection, chosen):
+    domains = ["5..8", "5..6", "4..12", "1..3", "30..32", "{5,20,21}", "5..11", "5..6"]
+    text = "".join(f"var {d}: {name};" for name, d in zip("abcdefgh", domains, strict=True))
+    text += (
+        "var 0..99: z; constraint int_ne(g, z); constraint int_le(g, z); constraint int_ne(h, z);"
+    )
+    text += f"solve :: int_search([a,b,c,d,e,f,g,h], {selection}, indomain_min) satisfy;"
+    engine, plan = new_instance(read(text.encode(), "f"))
+    searcher = Strategy(engine, plan, False, 0)
+    searcher.search.begin(searcher.branchers()[0])
+    searcher.search.run(nodes=1)
+    numbers = [x.number for x in plan.annotated[0].variables]
+    assert "abcdefgh"[numbers.index(searcher.search.remainder()[0, 0])] == chosen
+
+
+@pytest.mark.parametrize(
+    ("selection", "choice", "first"),
+    [
+        ("input_order", "indomain_min", [{1}, {2}]),
+        ("input_order", "indomain_max", [{3}, {2}]),
+        ("first_fail", "indomain_max", [{2}, {3}]),
+        ("input_order", "outdomain_min", [{3}, {2}]),
+        ("input_order", "outdomain_max", [{1}, {2}]),
+    ],
+)
+def test_set_search(selection, choice, first):
+    text = "var set of 1..3: s :: output_var; var set of 2..3: t :: output_var;"
+    text += (
+        "constraint set_card(s, 1); constraint set_card(t, 1); constraint set_intersect(s, t, {});"
+    )
+    (answer,) = answers(
+        text + f"solve :: set_search([s, t], {selection}, {choice}, complete) satisfy;"
+    )
+    assert [answer["s"], answer["t"]] == first
+
+
+def test_failures_and_nodes_are_counted_as_in_gecode():
+    need_program("fzn-gecode", "Debian's flatzinc")
+    for text in (
+        queens(7),
+        table_network(4, mark="").replace("pyct_", "gecode_"),
+    ):
+        ours, theirs = fzn(text, "-a", "-s"), run("fzn-gecode", "-a", "-s", "-", input=text)
+        for name in "solutions", "failures", "nodes":
+            assert statistics_in(ours.stdout)[name] == statistics_in(theirs.stdout)[name]
+
+
+def test_luby():
+    assert list(itertools.islice(luby_cutoffs(2), 10)) == [2, 2, 4, 2, 2, 4, 8, 2, 2, 4]
+
+
+@pytest.mark.parametrize("restart", ["constant(1)", "luby(1)", "linear(1)", "geometric(1.1,1)"])
+@pytest.mark.parametrize("choice", ["indomain_random", "indomain_split", "outdomain_median"])
+def test_restarts_stay_complete_and_repeat_nothing(restart, choice):
+    annotation = f":: restart_{restart} :: int_search(x, dom_w_deg, {choice}, complete)"
+    run = solve(queens(6, annotation), all_solutions=True)
+    assert len({str(s) for s in run}) == run.statistics["solutions"] == 4
+    run = solve(queens(7, annotation).replace("var 1..7", "var 1..6"))
+    assert (list(run), run.status) == ([], Status.UNSATISFIABLE)
+    assert run.statistics["restarts"] > 2
+
+
+def test_restart_none_turns_the_default_restarts_off():
+    text = queens(9, "{}").replace("var 1..9", "var 1..8")
+    for annotation, restarts in ("", True), (":: restart_none", False):
+        run = solve(text.format(annotation))
+        assert list(run) == []
+        assert (run.statistics["restarts"] > 0) == restarts
+
+
+def test_warm_start_is_tried_first():
+    hints = "warm_start([x0, x1], [3, 77]), warm_start([b], [true]), warm_start([s], [{2}])"
+    text = declare(2, 1, 5) + "var bool: b :: output_var; var set of 1..3: s :: output_var;"
+    found = answers(text + f"solve :: warm_start_array([{hints}]) satisfy;", all_solutions=True)
+    assert found[0] == {"x": [3, 1], "b": True, "s": {2}}
+    assert len(found) == 25 * 2 * 8
+
+
+@pytest.mark.parametrize("options", [{}, {"free_search": True}, {"threads": 2}], ids=str)
+def test_hidden_variables_repeat_no_solution(options):
+    text = "var 1..3: x :: output_var; var 1..40: h :: var_is_introduced; constraint int_ne(x, h);"
+    text += "solve :: int_search([h, x], input_order, indomain_min, complete) satisfy;"
+    assert sorted(a["x"] for a in answers(text, all_solutions=True, **options)) == [1, 2, 3]
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_every_way_of_optimising_proves_the_same_optimum(seed, monkeypatch):
+    monkeypatch.setattr(strategy, "RESTART_SCALE", 2)
+    monkeypatch.setattr(strategy, "FAILURES_BEFORE_DIVES", 0)
+    text = partial(table_network, seed, count=10, tables=9, rows=95, mark="")
+    totals = [a["total"] for a in answers(text(), all_solutions=True)]
+    goal, best = ("minimize total", min(totals)) if seed % 2 else ("maximize total", max(totals))
+    for prefix, options in [
+        ("", {}),
+        ("", {"free_search": True, "seed": seed}),
+        ("", {"threads": 3}),
+        ("", {"threads": 2, "free_search": True}),
+        (":: restart_constant(2) :: relax_and_reconstruct(x, 60) ", {}),
+    ]:
+        run = solve(text(goal=prefix + goal), intermediate=True, **options)
+        objectives = [solution.objective for solution in run]
+        assert objectives == sorted(set(objectives), reverse=bool(seed % 2))
+        assert (objectives[-1], run.status) == (best, Status.OPTIMAL)
+
+
+def test_a_seed_fixes_a_free_search():
+    def history(seed):
+        text = table_network(
+            1, count=25, values=6, tables=25, rows=200, mark="", goal="minimize total"
+        )
+        run = solve(text, free_search=True, intermediate=True, seed=seed)
+        return [str(s) for s in run], run.statistics["failures"]
+
+    first = history(5)
+    assert first[1] > strategy.FAILURES_BEFORE_DIVES
+    assert first == history(5) != history(6)
+
+
+@pytest.mark.parametrize(
+    ("constraint", "goal", "best"),
+    [("int_lt(3000000000, x)", "minimize", 3000000001), ("int_le(x, -7)", "maximize", -7)],
+)
+def test_unbounded_objectives(constraint, goal, best):
+    assert answers(f"var int: x :: output_var; constraint {constraint}; solve {goal} x;") == [
+        {"x": best}
+    ]
