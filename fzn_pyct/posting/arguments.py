@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from cython import bint, cast, cclass, cfunc, declare
+from cython import bint, cast, cclass, cfunc, declare, final
 from cython.cimports.fzn_pyct.model import Variable
 from numpy import ndarray
 
@@ -13,12 +13,14 @@ from fzn_pyct.model import BOOL, CONSTANT_KINDS, INT, SET, describe
 from fzn_pyct.posting.poster import SetVar
 
 
+@final
 @cclass
 class Converter:
     """One type of a signature: `var int`, `set[]`, `int cells` (an array left in NumPy), or
     `any set` (a constant set stays one). It raises TypeError for a value of another type."""
 
     kind: str
+    cell_type: object
     is_variable: bint
     is_array: bint
     keeps_constants: bint
@@ -27,37 +29,38 @@ class Converter:
     def __init__(self, name: str) -> None:
         member = name.removesuffix("[]").removesuffix(" cells")
         self.kind = {"int": INT, "bool": BOOL, "set": SET}[member.split()[-1]]
+        self.cell_type = {INT: np.dtype(np.int64), BOOL: np.dtype(bool)}.get(self.kind)
         self.is_array = member != name
         self.is_variable = " " in member
         self.keeps_constants = name.startswith("any ") or name.endswith(" cells")
         self.words = "array of " * self.is_array + "var " * self.is_variable + self.kind
 
     def __call__(self, post: Any, value: Any) -> Any:
-        return self.convert(post, value)
+        return self.convert(post, post.variables, value)
 
     @cfunc
-    def convert(self, post: Any, value: Any) -> Any:
+    def convert(self, post: Any, variables: list, value: Any) -> Any:
         if not self.is_array:
-            return self.member(post, value)
+            return self.member(post, variables, value)
         if type(value) is list:
             if self.keeps_constants and not value:
                 return np.empty(0, np.int64)
-            return [self.member(post, member) for member in cast(list, value)]
+            return [self.member(post, variables, member) for member in cast(list, value)]
         if type(value) is not ndarray:
             raise TypeError
         if self.is_variable:
-            return self.convert(post, value.tolist())
-        if len(value):
-            self.member(post, value.item(0))  # all are of one type
+            return self.convert(post, variables, value.tolist())
+        if value.dtype is not self.cell_type and len(value):
+            self.member(post, variables, value.item(0))  # all are of one type
         return value if self.keeps_constants else value.tolist()
 
     @cfunc
-    def member(self, post: Any, value: Any) -> Any:
+    def member(self, post: Any, variables: list, value: Any) -> Any:
         if type(value) is Variable:
             variable: Variable = value
             if not self.is_variable or variable.kind != self.kind:
                 raise TypeError
-            return cast(list, post.variables)[variable.index]
+            return variables[variable.index]
         if CONSTANT_KINDS.get(type(value)) != self.kind:
             raise TypeError
         if not self.is_variable or self.keeps_constants:
@@ -74,11 +77,12 @@ class Converter:
 def convert_all(converters: tuple, post: Any, arguments: Any) -> list:
     """The poster, then each argument converted."""
     converted = [post]
+    variables: list = post.variables
     converter: Converter
     for place in range(len(converters)):
         converter = converters[place]
         try:
-            converted.append(converter.convert(post, arguments[place]))
+            converted.append(converter.convert(post, variables, arguments[place]))
         except TypeError:
             given = describe(arguments[place])
             raise InputError(

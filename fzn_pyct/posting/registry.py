@@ -1,9 +1,9 @@
 """The one table from FlatZinc names to the functions that post them."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
-from cython import cfunc
+from cython import cclass, cfunc, declare, final
 from cython.cimports.fzn_pyct.model import Constraint
 from cython.cimports.fzn_pyct.propagators.guard import Guard
 
@@ -20,24 +20,44 @@ PARTIAL = "partial"  # what docs/constraints.md says
 Function = TypeVar("Function", bound=Callable[..., None])
 
 
-class Entry(NamedTuple):
-    types: tuple[str, ...]
-    converters: tuple[Converter, ...]
-    post: Callable[..., None]
-    strength: str
+@final
+@cclass
+class Entry:
+    converters: tuple
+    function: Any
+    form: str  # what follows the function's own arguments: see `relation`
+    types = declare(tuple, visibility="readonly")
+    strength = declare(str, visibility="readonly")
+
+    def __init__(self, signature: str, function: Any, strength: str, form: str) -> None:
+        self.types = tuple(signature.split(", "))
+        self.converters = tuple(map(Converter, self.types))
+        self.function = function
+        self.strength = strength
+        self.form = form
+
+    @cfunc
+    def post(self, post: Any, given: Any) -> Any:
+        arguments: list = convert_all(self.converters, post, given)
+        if self.form == "plain":
+            arguments.append(post.always)
+        elif self.form:
+            arguments[-1] = Guard(arguments[-1], 1, True, self.form == "reified")
+        self.function(*arguments)
 
 
 REGISTRY: dict[str, dict[int, Entry]] = {}  # by name, then by the number of arguments
 
 
-def constraint(names: str, signature: str, strength: str) -> Callable[[Function], Function]:
+def constraint(
+    names: str, signature: str, strength: str, form: str = ""
+) -> Callable[[Function], Function]:
     """Register `function(post, *arguments)` under each of the names."""
 
     def register(function: Function) -> Function:
-        types = tuple(signature.split(", "))
-        entry = Entry(types, tuple(map(Converter, types)), function, strength)
+        entry = Entry(signature, function, strength, form)
         for name in names.split():
-            REGISTRY.setdefault(name, {})[len(types)] = entry
+            REGISTRY.setdefault(name, {})[len(entry.types)] = entry
         return function
 
     return register
@@ -52,20 +72,13 @@ def relation(
     """
 
     def register(function: Function) -> Function:
-        def plain(post: Poster, *arguments: Any) -> None:
-            function(post, *arguments, post.always)
-
-        def reified(post: Poster, *arguments: Any) -> None:
-            function(post, *arguments[:-1], Guard(arguments[-1], 1, True, True))
-
-        def implied(post: Poster, *arguments: Any) -> None:
-            function(post, *arguments[:-1], Guard(arguments[-1], 1, True, False))
-
         guarded = f"{signature}, var bool"
         for name in names.split():
-            constraint(name, signature, strength)(plain)
-            constraint(f"{name}_reif {name if result else ''}", guarded, strength)(reified)
-            constraint(f"{name}_imp", guarded, strength)(implied)
+            constraint(name, signature, strength, "plain")(function)
+            constraint(f"{name}_reif {name if result else ''}", guarded, strength, "reified")(
+                function
+            )
+            constraint(f"{name}_imp", guarded, strength, "implied")(function)
         return function
 
     return register
@@ -84,12 +97,12 @@ def post_constraint(post: Poster, item: Constraint) -> Any:
     if forms is None:
         floats = "; floats are not supported" if "float" in name else ""
         raise InputError(f"unknown constraint '{name}'{floats}", item.line)
-    entry = forms.get(len(arguments))
+    entry: Entry | None = forms.get(len(arguments))
     if entry is None:
         counts = " or ".join(map(str, sorted(forms)))
         raise InputError(f"{name} takes {counts} arguments, not {len(arguments)}", item.line)
     post.annotations = item.annotations
     try:
-        entry.post(*convert_all(entry.converters, post, arguments))
+        entry.post(post, arguments)
     except InputError as error:
         raise InputError(f"{name}: {error.cause}", item.line) from None

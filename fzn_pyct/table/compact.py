@@ -105,6 +105,15 @@ def has_support(table: CompactTable, slot: pointer[Slot], code: i64) -> bint:
         if residue >= 0:
             slot.residues[code] = residue
         return residue >= 0
+    return (residue != 0 and is_live(live, residue - 1)) or find_row(table, slot, code)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def find_row(table: CompactTable, slot: pointer[Slot], code: i64) -> bint:
+    """Look through the shorter of the live rows and the code's list, from about its residue."""
+    live = address(table.live)
     if live.count <= slot.list_length:
         rows = table.live_rows()
         for i in range(live.count):
@@ -112,12 +121,20 @@ def has_support(table: CompactTable, slot: pointer[Slot], code: i64) -> bint:
                 return True
         return False
     rows = slot.column.rows + slot.column.starts[code]
-    length = slot.column.starts[code + 1] - slot.column.starts[code]
+    length: i64 = slot.column.starts[code + 1] - slot.column.starts[code]
+    place: i64 = 0
+    end = length
+    while end - place > 16:
+        middle = (place + end) >> 1
+        if rows[middle] < slot.residues[code]:
+            place = middle
+        else:
+            end = middle
     for _ in range(length):
-        if is_live(live, rows[residue]):
-            slot.residues[code] = residue
+        if is_live(live, rows[place]):
+            slot.residues[code] = rows[place] + 1
             return True
-        residue = residue + 1 if residue + 1 < length else 0
+        place = place + 1 if place + 1 < length else 0
     return False
 
 

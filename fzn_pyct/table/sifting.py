@@ -40,8 +40,8 @@ from cython.cimports.fzn_pyct.table.relation import Relation
 from cython.cimports.fzn_pyct.table.windows import keep_window, read_window
 from cython.cimports.libc.string import memcmp, memset
 
-MOST_SIFTED_WORDS = declare(i64, 4096)
-ROWS_PER_WORD = declare(i64, 8)  # signature words that cost as much as one word of the bitset
+MOST_SIFTED_WORDS = declare(i64, 16384)
+ROWS_PER_WORD = declare(i64, 16)  # signature words that cost as much as one word of the bitset
 ALWAYS_SIFTED_WORDS = declare(i64, 512)
 
 Field = struct(x=Var, low=i64, word=i64, shift=i64, mask=u64, codes=u64)

@@ -10,7 +10,7 @@ cdef struct Slot:  # one column of one constraint
     i32* cells  # the code in row r is cells[r * arity]
     i64 first_word
     u64* seen  # from first_word on: no live row has a value outside this
-    i32* residues  # by code: the word, or the place in its row list, that supported it last
+    i32* residues  # by code: the word, or 1 + the listed row, that supported it last
     i64 list_length  # rows for each code, on average
 
 cdef class RowTracker(Condition):
