@@ -53,7 +53,11 @@ if __name__ == "__main__":
         package_data={"": ["*.lark", "*.cu", "*.cl", "py.typed"]},
         include_package_data=False,
         ext_modules=cythonize(
-            compiled_modules(), build_dir="build/c", compiler_directives=DIRECTIVES, nthreads=JOBS
+            compiled_modules(),
+            cache=os.environ.get("CYTHON_CACHE_DIR", False),
+            build_dir="build/c",
+            compiler_directives=DIRECTIVES,
+            nthreads=JOBS,
         ),
         cmdclass={"build_py": BuildWithMiniZincFiles},
         options={"build_ext": {"parallel": JOBS}},

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import report, workloads
-from benchmarks.measuring import PYCT, Result, measure, median, run_once, seconds_to_stop
+from benchmarks.measuring import PYCT, SCRIPTS, Result, measure, median, run_once, seconds_to_stop
 from fzn_pyct.options import GPU_MODES
 from instances.generate import SETS
 
@@ -25,9 +25,9 @@ SOLVERS = {
     "Gecode": ["fzn-gecode", "-s"],
 }
 NETWORKS = {  # variables, values, arity, tables, the share of combinations allowed
-    "dense": (17, 5, 8, 15, 0.1),
-    "ternary": (27, 10, 3, 84, 0.4),
-    "binary": (44, 20, 2, 300, 0.635),
+    "dense": (14, 5, 8, 13, 0.1),
+    "ternary": (24, 10, 3, 72, 0.38),
+    "binary": (36, 20, 2, 225, 0.58),
 }
 PARALLEL_ROUNDS = 7
 
@@ -40,6 +40,7 @@ def compare(path: Path, solvers: Mapping[str, Sequence[Any]]) -> dict[str, Resul
         if name == "NuCS":
             given = path.with_suffix(".nucs")
             given.write_text(path.read_text().replace("gecode_table_int", "nucs_table_int"))
+            run_once([*command, "-n", "1", given])  # its first run compiles, which is not search
         results[name] = measure(name, [*command, given])
     finished = {name: result for name, result in results.items() if result}
     if len({result.answer for result in finished.values()}) > 1:

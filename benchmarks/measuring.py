@@ -40,10 +40,13 @@ def run_once(command: Sequence[Any]) -> Result | None:
     if finished.returncode:
         sys.exit(f"{command} failed:\n{finished.stderr}")
     figures = dict(re.findall(r"%%%mzn-stat: (\w+)=(\S+)", finished.stdout))
-    *solutions, status = re.sub(r"(?m)^%.*|\s", "", finished.stdout).split("-" * 10)
+    *solutions, status = re.sub(r"(?m)^%.*|\s|array\dd\([^[]*", "", finished.stdout).split("-" * 10)
     answer = *sorted(solutions[-1].split(";") if solutions else []), status
     failures = int(figures["failures"]) if "failures" in figures else None
-    return Result(seconds, kilobytes / 1024, float(figures.get("solveTime", 0)), failures, answer)
+    search = (
+        float(figures.get("solveTime", 0)) or int(figures.get("SOLVER_ELAPSED_TIME_MS", 0)) / 1000
+    )
+    return Result(seconds, kilobytes / 1024, search, failures, answer)
 
 
 def measure(label: str, command: Sequence[Any]) -> Result | None:

@@ -17,9 +17,15 @@ WORDS = Path("/usr/share/dict/american-english")  # Debian's wamerican
 def write_paper_instance(path: Path, name: str, seed: int) -> None:
     data = path.with_suffix(".dzn")
     data.write_text(generate(name, seed))
-    model = ROOT / "instances" / ("orienteering.mzn" if name in GRIDS else "knapsack.mzn")
-    library = ROOT / "benchmarks" / "portable-lib"
-    flags = ["--solver", ROOT / "solver.msc", "-G", library, "-c", "--no-output-ozn", "--fzn", path]
+    model = ROOT / "instances" / ("orienteering.mzn" if name in GRIDS else "bounded_knapsack.mzn")
+    flags = [
+        "--solver",
+        ROOT / "benchmarks" / "portable.msc",
+        "-c",
+        "--no-output-ozn",
+        "--fzn",
+        path,
+    ]
     subprocess.run(["minizinc", *flags, model, data], check=True)
 
 

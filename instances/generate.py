@@ -1,4 +1,4 @@
-"""Seeded data for knapsack.mzn and orienteering.mzn: generate.py SET [--seed N] > data.dzn"""
+"""Seeded data for bounded_knapsack.mzn and orienteering.mzn: generate.py SET [--seed N] > data.dzn"""
 
 import argparse
 import itertools
@@ -42,7 +42,7 @@ def orienteering(side: int, rng: random.Random, small: bool) -> str:
     reward = [
         -1 if c not in way and rng.random() < 0.2 else rng.randint(0, 9) for c in range(side**2)
     ]
-    steps = len(moves) + (0 if small else 2)
+    steps = len(moves) + (0 if small else 4)
     return f"side = {side};\nsteps = {steps};\nbound = {7 * steps};\nreward = {reward};\n"
 
 

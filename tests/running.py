@@ -91,10 +91,17 @@ def assert_registers(scripts, home):
         "PATH": str(Path(shutil.which("minizinc")).parent),
         "MZN_SOLVER_PATH": "",
     }
-    for name in "knapsack.mzn", "ge_small.dzn":
+    for name in "bounded_knapsack.mzn", "ge_small.dzn":
         shutil.copy(ROOT / "instances" / name, home)
     solving = partial(
-        run, "minizinc", "--solver", "pyct", "knapsack.mzn", "ge_small.dzn", env=env, cwd=home
+        run,
+        "minizinc",
+        "--solver",
+        "pyct",
+        "bounded_knapsack.mzn",
+        "ge_small.dzn",
+        env=env,
+        cwd=home,
     )
     succeed(scripts / "fzn-pyct", "--register", env=env, cwd=home)
     result = solving()

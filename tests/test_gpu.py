@@ -167,7 +167,7 @@ def test_at_the_papers_size(device):
 
 def test_through_minizinc(device):
     backend, env = device
-    files = ROOT / "instances" / "knapsack.mzn", ROOT / "instances" / "lin_b_small.dzn"
+    files = ROOT / "instances" / "bounded_knapsack.mzn", ROOT / "instances" / "lin_b_small.dzn"
     result = minizinc("-s", "--gpu-backend", backend, "--gpu-require", *files, env=env)
     assert outcome(result) == outcome(minizinc("-s", "--gpu-backend", "off", *files))
     assert int(statistics_in(result.stdout)["gpuLaunches"]) > 0

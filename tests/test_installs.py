@@ -36,7 +36,16 @@ def test_install_register_and_solve(version, form, source_package, tmp_path):
     need_program("minizinc", "Debian's minizinc")
     environment = tmp_path / "mon répertoire" / "env"
     succeed(find_python(version), "-m", "venv", environment)
-    pip = partial(succeed, environment / "bin" / "python", "-m", "pip", cwd=tmp_path, timeout=1200)
+    quickly = {"PYCT_CFLAGS": "-O0"}  # this is about packaging, so optimising is time lost
+    pip = partial(
+        succeed,
+        environment / "bin" / "python",
+        "-m",
+        "pip",
+        cwd=tmp_path,
+        timeout=1200,
+        env=quickly,
+    )
     target = f"git+{ROOT.as_uri()}" if form == "git" else source_package
     if form == "wheel":
         pip("wheel", "--no-deps", "--no-cache-dir", source_package)

@@ -201,5 +201,5 @@ def test_the_ready_made_instances(name):
     assert (
         data.read_text() == succeed(sys.executable, folder / "generate.py", name, "--small").stdout
     )
-    model = folder / ("orienteering.mzn" if name == "op7" else "knapsack.mzn")
+    model = folder / ("orienteering.mzn" if name == "op7" else "bounded_knapsack.mzn")
     assert len(solutions_in(minizinc("--gpu-backend", "off", model, data).stdout)) == 1

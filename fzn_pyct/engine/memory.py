@@ -21,31 +21,29 @@ from cython.cimports.fzn_pyct.engine.state import Pile, Store
 from cython.cimports.fzn_pyct.engine.words import i64
 from cython.cimports.libc.stdlib import calloc, realloc
 
-BLOCK = declare(i64, 1 << 18)
-
 
 @cfunc
 @nogil
 @exceptval(check=False)
 def reserve(store: pointer[Store], size: i64) -> p_void:
     """Zeroed memory that lasts as long as the store, or NULL."""
-    size = (size + 16) & ~15
-    if size > store.arena_left:
+    room = (size + 15) & ~15
+    if room >= store.arena_left:
         if not make_room(store, address(store.blocks), sizeof(p_void)):
             return NULL
-        block = cast(p_char, calloc(max(size, BLOCK), 1))
+        block = cast(p_char, calloc(max(size, ARENA_BLOCK), 1))
         if block == NULL:
             store.abandoned = True
             return NULL
         cast(pointer[p_char], store.blocks.items)[store.blocks.count] = block
         store.blocks.count += 1
-        if size >= BLOCK:
+        if room + 1 >= ARENA_BLOCK:
             return block
         store.arena = block
-        store.arena_left = BLOCK
-    store.arena += size
-    store.arena_left -= size
-    return store.arena - size
+        store.arena_left = ARENA_BLOCK
+    store.arena += room
+    store.arena_left -= room
+    return store.arena - room
 
 
 @cfunc

@@ -6,6 +6,13 @@
 #define PYCT_ALL (~(uint64_t)0)
 #define PYCT_LIMIT ((int64_t)0x3FFFFFFFFFFFFFFF)
 
+/* AddressSanitizer sees an overrun only if each allocation is a block of its own. */
+#ifdef __SANITIZE_ADDRESS__
+#define PYCT_ARENA_BLOCK 1
+#else
+#define PYCT_ARENA_BLOCK (1 << 18)
+#endif
+
 static inline int64_t popcount(uint64_t w) { return __builtin_popcountll(w); }
 static inline int64_t lowest_bit(uint64_t w) { return __builtin_ctzll(w); }
 static inline int64_t highest_bit(uint64_t w) { return 63 - __builtin_clzll(w); }

@@ -8,6 +8,7 @@ cdef extern from "words.h" nogil:
 
     const u64 ALL "PYCT_ALL"
     const i64 LIMIT "PYCT_LIMIT"  # every domain lies in -LIMIT..LIMIT, so that sizes fit an i64
+    const i64 ARENA_BLOCK "PYCT_ARENA_BLOCK"
 
     i64 popcount(u64 w)
     i64 lowest_bit(u64 w)

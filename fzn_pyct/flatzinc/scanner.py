@@ -169,7 +169,7 @@ def scan_mark(scanner: Scanner, first: uchar) -> i64:
 @cfunc
 def scan_word(scanner: Scanner) -> i64:
     i = scanner.position
-    while is_letter(scanner.text[i]) or is_digit(scanner.text[i]):
+    while IN_WORDS[scanner.text[i]]:
         i += 1
     scanner.position = i
     place = memo_place(scanner)
@@ -343,3 +343,8 @@ def read_array(
             extent.lines = lines
             return text[i - 1] == ord("]")
     return False
+
+
+IN_WORDS = declare(uchar[256])
+for _byte in range(256):
+    IN_WORDS[_byte] = is_letter(_byte) or is_digit(_byte)

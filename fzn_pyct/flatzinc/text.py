@@ -35,12 +35,14 @@ class Actions(CommonActions):
     constraints: list
     # Long models repeat a few small things; making each once saves time and memory.
     ranges: dict
+    atoms: dict
     shared: dict
 
     def __init__(self) -> None:
         self.declarations = Declarations()
         self.constraints = self.declarations.model.constraints
         self.ranges = {}
+        self.atoms = {}
         self.shared = {}
 
     def reference(self, name: str) -> Any:
@@ -93,7 +95,9 @@ class Actions(CommonActions):
         return Annotation(name) if value is None else value
 
     def call(self, name: str, arguments: Any = ()) -> Any:
-        return Annotation(name, arguments)
+        if arguments:
+            return Annotation(name, arguments)
+        return self.atoms.get(name) or self.atoms.setdefault(name, Annotation(name))
 
     def declaration(
         self, declared: Type, line: Any, name: str, annotations: list, value: Any

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from cython import bint, cast, cclass, cfunc, declare, final
 from cython.cimports.fzn_pyct.model import Variable
+from cython.cimports.fzn_pyct.posting.poster import Poster
 from numpy import ndarray
 
 from fzn_pyct.errors import InputError
@@ -35,32 +36,32 @@ class Converter:
         self.keeps_constants = name.startswith("any ") or name.endswith(" cells")
         self.words = "array of " * self.is_array + "var " * self.is_variable + self.kind
 
-    def __call__(self, post: Any, value: Any) -> Any:
-        return self.convert(post, post.variables, value)
+    def __call__(self, post: Poster, value: Any) -> Any:
+        return self.convert(post, value)
 
     @cfunc
-    def convert(self, post: Any, variables: list, value: Any) -> Any:
+    def convert(self, post: Poster, value: Any) -> Any:
         if not self.is_array:
-            return self.member(post, variables, value)
+            return self.member(post, value)
         if type(value) is list:
             if self.keeps_constants and not value:
                 return np.empty(0, np.int64)
-            return [self.member(post, variables, member) for member in cast(list, value)]
+            return [self.member(post, member) for member in cast(list, value)]
         if type(value) is not ndarray:
             raise TypeError
         if self.is_variable:
-            return self.convert(post, variables, value.tolist())
+            return self.convert(post, value.tolist())
         if value.dtype is not self.cell_type and len(value):
-            self.member(post, variables, value.item(0))  # all are of one type
+            self.member(post, value.item(0))  # all are of one type
         return value if self.keeps_constants else value.tolist()
 
     @cfunc
-    def member(self, post: Any, variables: list, value: Any) -> Any:
+    def member(self, post: Poster, value: Any) -> Any:
         if type(value) is Variable:
             variable: Variable = value
             if not self.is_variable or variable.kind != self.kind:
                 raise TypeError
-            return variables[variable.index]
+            return post.variables[variable.index]
         if CONSTANT_KINDS.get(type(value)) != self.kind:
             raise TypeError
         if not self.is_variable or self.keeps_constants:
@@ -74,15 +75,15 @@ class Converter:
         return SetVar(dict.fromkeys(value.values(), post.true))
 
 
-def convert_all(converters: tuple, post: Any, arguments: Any) -> list:
+@cfunc
+def convert_all(converters: tuple, post: Poster, arguments: Any) -> list:
     """The poster, then each argument converted."""
     converted = [post]
-    variables: list = post.variables
     converter: Converter
     for place in range(len(converters)):
         converter = converters[place]
         try:
-            converted.append(converter.convert(post, variables, arguments[place]))
+            converted.append(converter.convert(post, arguments[place]))
         except TypeError:
             given = describe(arguments[place])
             raise InputError(

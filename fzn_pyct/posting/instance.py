@@ -39,5 +39,5 @@ def post_model(
         error.line = error.line or model.goal.line
         raise
     finally:
-        del post.tables  # a cycle would keep the engine's memory until the next collection
+        post.tables = None  # a cycle would keep the engine's memory until the next collection
     return Instance(post.engine, plan)

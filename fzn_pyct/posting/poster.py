@@ -1,34 +1,37 @@
-# cython: annotation_typing=False, binding=True
+# cython: binding=True
 """The engine being filled, and the small building blocks that every constraint is posted with."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from fzn_pyct.engine.engine import Engine
-from fzn_pyct.engine.variable import IntVar
+from cython import ccall, cclass, final
+from cython.cimports.fzn_pyct.engine.engine import Engine
+from cython.cimports.fzn_pyct.engine.queries import fixed
+from cython.cimports.fzn_pyct.engine.variable import IntVar
+from cython.cimports.fzn_pyct.engine.words import i64
+from cython.cimports.fzn_pyct.propagators.guard import Guard
+
 from fzn_pyct.errors import InputError
 from fzn_pyct.limits import LARGEST_VALUE
 from fzn_pyct.model import IntSet
 from fzn_pyct.propagators.clauses import Clauses
 from fzn_pyct.propagators.comparison import Equal, Within
-from fzn_pyct.propagators.guard import Guard, Literal, negation
+from fzn_pyct.propagators.guard import Literal, negation
 from fzn_pyct.propagators.value_literals import ValueLiterals
-
-if TYPE_CHECKING:
-    from fzn_pyct.posting.table_builder import TableBuilder
 
 
 class SetVar(NamedTuple):
     """A set is a Boolean for each element of its universe."""
 
-    members: dict[int, IntVar]  # by rising element
+    members: dict[int, Any]  # by rising element
 
 
+@final
+@cclass
 class Poster:
-    tables: "TableBuilder"
-
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
+        self.tables: Any = None  # a TableBuilder
         self.variables: list[Any] = []  # an IntVar or SetVar for each variable of the Model
         self.everything: list[IntVar] = []
         self.annotations: Sequence[str] = ()  # of the constraint being posted
@@ -40,12 +43,14 @@ class Poster:
         self.false = self.constant(0)
         self.always = Guard(self.true, 1, True, False)
 
-    def new(self, low: int = 0, high: int = 1) -> IntVar:
+    @ccall
+    def new(self, low: i64 = 0, high: i64 = 1) -> IntVar:
         x: IntVar = self.engine.new_variable(low, high)
         self.everything.append(x)
         return x
 
-    def constant(self, value: int) -> IntVar:
+    @ccall
+    def constant(self, value: Any) -> IntVar:
         x = self._constants.get(value)
         if x is None:
             if abs(value) > LARGEST_VALUE:
@@ -67,9 +72,10 @@ class Poster:
 
     def clause(self, literals: Iterable[Literal]) -> None:
         wanted: dict[IntVar, int] = {}
+        x: IntVar
         for x, value in literals:
-            if x.fixed:
-                if x.min == value:
+            if fixed(x.var):
+                if x.var.min == value:
                     return
             elif wanted.setdefault(x, value) != value:
                 return
@@ -117,7 +123,7 @@ class Poster:
         else:
             Within(self.engine, x, ranges, guard)
 
-    def _equals(self, x: IntVar, value: int, guard: Guard) -> None:
+    def _equals(self, x: IntVar, value: Any, guard: Guard) -> None:
         """All the tests of x against one value share a literal."""
         literals = self._value_literals.setdefault(x, {})
         if value not in literals:

@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from cython import cclass, cfunc, declare, final
+from cython import bint, cclass, cfunc, declare, final
 from cython.cimports.fzn_pyct.model import Constraint
+from cython.cimports.fzn_pyct.posting.arguments import convert_all
+from cython.cimports.fzn_pyct.posting.poster import Poster
 from cython.cimports.fzn_pyct.propagators.guard import Guard
 
 from fzn_pyct.errors import InputError
 from fzn_pyct.model import Model
-from fzn_pyct.posting.arguments import Converter, convert_all
-from fzn_pyct.posting.poster import Poster
+from fzn_pyct.posting.arguments import Converter
 
 # How much propagation removes. The test harness holds each constraint to its claim.
 DOMAIN = "domain"  # every value that is in no solution
@@ -25,7 +26,9 @@ Function = TypeVar("Function", bound=Callable[..., None])
 class Entry:
     converters: tuple
     function: Any
-    form: str  # what follows the function's own arguments: see `relation`
+    is_relation: bint  # its function takes a guard, which is made from the last argument if any
+    is_guarded: bint
+    is_reified: bint
     types = declare(tuple, visibility="readonly")
     strength = declare(str, visibility="readonly")
 
@@ -34,15 +37,17 @@ class Entry:
         self.converters = tuple(map(Converter, self.types))
         self.function = function
         self.strength = strength
-        self.form = form
+        self.is_relation = form != ""
+        self.is_guarded = form in ("reified", "implied")
+        self.is_reified = form == "reified"
 
     @cfunc
-    def post(self, post: Any, given: Any) -> Any:
+    def post(self, post: Poster, given: Any) -> Any:
         arguments: list = convert_all(self.converters, post, given)
-        if self.form == "plain":
+        if self.is_guarded:
+            arguments[-1] = Guard(arguments[-1], 1, True, self.is_reified)
+        elif self.is_relation:
             arguments.append(post.always)
-        elif self.form:
-            arguments[-1] = Guard(arguments[-1], 1, True, self.form == "reified")
         self.function(*arguments)
 
 
@@ -85,6 +90,7 @@ def relation(
 
 
 def post_constraints(post: Poster, model: Model, checkpoint: Callable[[], None]) -> None:
+    item: Constraint
     for item in model.constraints:
         checkpoint()
         post_constraint(post, item)

@@ -1,18 +1,18 @@
 """Choosing the cheapest propagator for a linear relation."""
 
-import math
 from collections.abc import Sequence
+from math import gcd
 from typing import Any
 
-from cython import bint
+from cython import bint, ccall
 from cython.cimports.fzn_pyct.engine.queries import fixed
 from cython.cimports.fzn_pyct.engine.variable import IntVar
+from cython.cimports.fzn_pyct.posting.poster import Poster
 from cython.cimports.fzn_pyct.propagators.guard import Guard
 
 from fzn_pyct.errors import InputError
 from fzn_pyct.limits import LARGEST_SUM, LARGEST_VALUE
 from fzn_pyct.model import IntSet
-from fzn_pyct.posting.poster import Poster
 from fzn_pyct.propagators.booleans import Tally
 from fzn_pyct.propagators.comparison import AtMost, Equal
 from fzn_pyct.propagators.guard import negation
@@ -22,6 +22,7 @@ from fzn_pyct.propagators.short_sums import DomainSum, Shift, Sum
 SHORTEST_TALLY = 4
 
 
+@ccall
 def post_sum(
     post: Poster,
     factors: Sequence[int],
@@ -30,7 +31,7 @@ def post_sum(
     constant: Any,
     guard: Guard,
     domain: bint = False,
-) -> None:
+) -> Any:
     """sum(factor * variable) = constant if `equality`, else <= constant; under the guard."""
     if not (guard.forward or guard.backward):
         return
@@ -45,7 +46,7 @@ def post_sum(
     if not terms:
         guard.decide(constant == 0 if equality else constant >= 0)
         return
-    divisor = math.gcd(*terms.values())
+    divisor = gcd(*terms.values())
     if divisor > 1:
         if equality and constant % divisor:
             guard.decide(False)

@@ -6,11 +6,12 @@ from cython import cfunc
 from cython.cimports.fzn_pyct.engine.variable import IntVar
 from cython.cimports.fzn_pyct.engine.words import i64
 from cython.cimports.fzn_pyct.model import Constraint, Variable
+from cython.cimports.fzn_pyct.posting.poster import Poster
 
 from fzn_pyct.errors import InputError
 from fzn_pyct.limits import LARGEST_VALUE
 from fzn_pyct.model import BOOL, INT, SET, Model
-from fzn_pyct.posting.poster import Poster, SetVar
+from fzn_pyct.posting.poster import SetVar
 
 _WIDEST = {INT: ((-LARGEST_VALUE, LARGEST_VALUE),), BOOL: ((0, 1),)}
 _ALIASES = {"int_eq": (INT, INT), "bool_eq": (BOOL, BOOL), "bool2int": (BOOL, INT)}
@@ -19,23 +20,29 @@ _ALIASES = {"int_eq": (INT, INT), "bool_eq": (BOOL, BOOL), "bool2int": (BOOL, IN
 def create_variables(post: Poster, model: Model, checkpoint: Callable[[], None]) -> None:
     leaders = _leaders(model)
     created: list = post.variables
-    new = post.new
+    least = -LARGEST_VALUE
     variable: Variable
     x: IntVar
     for variable in model.variables:
         if variable.index % 1024 == 0:
             checkpoint()
-        ranges = _WIDEST[variable.kind] if variable.domain is None else variable.domain.ranges
-        if ranges and (ranges[0][0] < -LARGEST_VALUE or ranges[-1][1] > LARGEST_VALUE):
+        ranges: tuple = (
+            _WIDEST[variable.kind] if variable.domain is None else variable.domain.ranges
+        )
+        if ranges and (ranges[0][0] < least or ranges[-1][1] > LARGEST_VALUE):
             cause = f"the domain of '{variable.name}' is outside -(2^62 - 1)..2^62 - 1"
             raise InputError(cause, variable.line)
         leader = _find(leaders, variable.index)
         if variable.kind == SET:
-            created.append(SetVar({element: new() for element in variable.domain.values()}))
+            created.append(SetVar({element: post.new() for element in variable.domain.values()}))
         elif leader == variable.index and len(ranges) == 1:
-            created.append(new(*ranges[0]))
+            created.append(post.new(ranges[0][0], ranges[0][1]))
         else:
-            x = new(*_WIDEST[INT][0]) if leader == variable.index else created[leader]
+            x = (
+                post.new(-LARGEST_VALUE, LARGEST_VALUE)
+                if leader == variable.index
+                else created[leader]
+            )
             x.restrict_to_ranges(ranges)
             created.append(x)
 

@@ -6,3 +6,5 @@ cdef class Guard:
     cdef readonly i64 value
     cdef readonly bint forward
     cdef readonly bint backward
+
+    cpdef decide(self, bint truth)

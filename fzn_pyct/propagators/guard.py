@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cython import bint, cclass, final
+from cython import bint, ccall, cclass, final
 from cython.cimports.fzn_pyct.engine.domain import assign
 from cython.cimports.fzn_pyct.engine.queries import contains, fixed
 from cython.cimports.fzn_pyct.engine.variable import IntVar
@@ -47,7 +47,8 @@ class Guard:
         """In case the variable has been fixed since."""
         return Guard(self.variable, self.value, self.forward, self.backward)
 
-    def decide(self, truth: bint) -> None:
+    @ccall
+    def decide(self, truth: bint) -> Any:
         """Post a relation whose truth is known."""
         if self.backward if truth else self.forward:
             value = self.value if truth else 1 - self.value

@@ -1,12 +1,16 @@
-# cython: annotation_typing=False
 """Comparisons and linear relations."""
+
+from typing import Any
+
+from cython import bint
+from cython.cimports.fzn_pyct.posting.poster import Poster
+from cython.cimports.fzn_pyct.posting.sums import post_sum
+from cython.cimports.fzn_pyct.propagators.guard import Guard
 
 from fzn_pyct.engine.variable import IntVar
 from fzn_pyct.posting.arguments import same_length
-from fzn_pyct.posting.poster import Poster
 from fzn_pyct.posting.registry import BOUNDS, DOMAIN, PARTIAL, constraint, relation
-from fzn_pyct.posting.sums import post_equal, post_sum
-from fzn_pyct.propagators.guard import Guard
+from fzn_pyct.posting.sums import post_equal
 
 # Each comparison as: an equality?, what to add to the right-hand side, negated?
 _COMPARISONS = {
@@ -19,7 +23,7 @@ _COMPARISONS = {
 }
 
 
-def _register(name: str, equality: bool, shift: int, negated: bool) -> None:
+def _register(name: str, equality: bint, shift: Any, negated: bint) -> None:
     @relation(f"int_{name}", "var int, var int", DOMAIN)
     def compare(post: Poster, x: IntVar, y: IntVar, guard: Guard) -> None:
         guard = guard.negated() if negated else guard
@@ -28,7 +32,7 @@ def _register(name: str, equality: bool, shift: int, negated: bool) -> None:
     strength = PARTIAL if equality else DOMAIN
 
     @relation(f"int_lin_{name}", "int[], var int[], int", strength)
-    def linear(post: Poster, factors: list[int], x: list[IntVar], bound: int, guard: Guard) -> None:
+    def linear(post: Poster, factors: list, x: list, bound: Any, guard: Guard) -> None:
         if len(factors) != len(x):
             same_length(factors, x)
         guard = guard.negated() if negated else guard

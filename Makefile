@@ -1,0 +1,67 @@
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+SOURCES := $(shell find fzn_pyct -name '*.py' -o -name '*.pxd' -o -name '*.h')
+PYTEST := "$(BIN)/python" -m pytest -q -n auto
+SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
+
+.PHONY: demo build test test-installs lint bench fuzz sanitize clean
+
+demo: build
+	@if command -v minizinc >/dev/null; then \
+	  PATH="$(BIN):$$PATH" minizinc --solver ./solver.msc instances/bicycle.mzn; \
+	else \
+	  echo "MiniZinc is not installed, so this is instances/bicycle.mzn as it compiles:"; \
+	  "$(BIN)/fzn-pyct" instances/bicycle.fzn; \
+	fi
+
+build: .venv/.built
+
+test: build .venv/.extra-test
+	$(PYTEST)
+
+test-installs: build .venv/.extra-test
+	$(PYTEST) -m install tests/test_installs.py
+
+lint: build .venv/.extra-lint
+	"$(BIN)/ruff" check
+	"$(BIN)/ruff" format --check
+	"$(BIN)/mypy"
+	"$(BIN)/lint-imports" --no-logo
+
+bench: build .venv/.extra-bench
+	"$(BIN)/python" -m benchmarks
+
+fuzz: build .venv/.extra-test
+	"$(BIN)/python" tests/fuzz.py 600
+
+# In a copy, so that the working build stays fast. Python itself is not built to be leak-checked.
+sanitize: build .venv/.extra-test
+	mkdir -p build/sanitized
+	tar -c --exclude='*.so' fzn_pyct tests setup.py pyproject.toml README.md LICENSE | tar -x -C build/sanitized
+	cd build/sanitized && PYCT_CFLAGS="-O1 -g1 -fno-wrapv $(SANITIZERS)" LDFLAGS="$(SANITIZERS)" \
+	  "$(BIN)/python" setup.py -q build_ext --inplace
+	cd build/sanitized && LD_PRELOAD="$$(gcc -print-file-name=libasan.so)" ASAN_OPTIONS=detect_leaks=0 \
+	  PYTHONPATH=. $(PYTEST) --capture=sys tests/test_constraints.py tests/test_domains.py tests/test_tables.py \
+	  tests/test_search.py tests/test_reading.py -k "not gecode_ and not saved and not wrong_file and not counted"
+
+clean:
+	rm -rf .venv build *.egg-info
+	find fzn_pyct -name '*.so' -delete
+
+.venv/.installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	"$(BIN)/pip" install --quiet --upgrade setuptools Cython
+	@echo "Compiling pyct; this takes a few minutes, once."
+	"$(BIN)/pip" install --quiet --no-build-isolation --editable .
+	touch $@ .venv/.built
+
+.venv/.built: setup.py $(SOURCES) | .venv/.installed
+	test -z "$$(find $? -newer .venv/.installed)" || "$(BIN)/python" setup.py -q build_ext --inplace
+	touch $@
+
+# Through a list, because `pip install .[extra]` would compile the package again.
+.venv/.extra-%: .venv/.installed
+	"$(BIN)/python" -c "import tomllib; \
+	  print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']['$*'], sep='\n')" >$@.txt
+	"$(BIN)/pip" install --quiet -r $@.txt
+	touch $@
