@@ -7,7 +7,7 @@ import pytest
 
 from fzn_pyct.api import solve
 from fzn_pyct.posting.registry import REGISTRY
-from running import solutions_in
+from running import ROOT, solutions_in
 
 RELEASED = sorted(Path(__file__).with_name("released").glob("*.fzn"))
 

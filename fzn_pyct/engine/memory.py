@@ -18,7 +18,7 @@ from cython import (
 from cython.cimports.cpython.buffer import PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from cython.cimports.fzn_pyct.engine.memory import make_room
 from cython.cimports.fzn_pyct.engine.state import Pile, Store
-from cython.cimports.fzn_pyct.engine.words import i64
+from cython.cimports.fzn_pyct.engine.words import ARENA_BLOCK, i64
 from cython.cimports.libc.stdlib import calloc, realloc
 
 
