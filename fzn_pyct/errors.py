@@ -16,7 +16,8 @@ class InputError(PyctError):
 
     def __str__(self) -> str:
         place = ":".join(str(part) for part in (self.source, self.line) if part)
-        return f"{place}: {self.cause}" if place else self.cause
+        cause = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in self.cause)
+        return f"{place}: {cause}" if place else cause
 
 
 class Stopped(Exception):

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+import fzn_pyct.posting.constraints  # noqa: F401  (fills the registry)
+
 pytest.register_assert_rewrite("fuzz", "harness", "running", "table_cases")
 
 TESTS = Path(__file__).parent

@@ -33,3 +33,10 @@ cdef inline SavedCell* trail_with_room(Store* store, i64 count) noexcept nogil:
     while store.cells.count and store.cells.room - store.cells.count < count:
         grow_trail(store, &store.cells, sizeof(SavedCell))
     return <SavedCell*>store.cells.items + store.cells.count
+
+
+cdef inline void breathe(i64 step) noexcept:
+    # Compiled code never gives up the GIL by itself, so a long loop would hold up a signal.
+    if step & 4095 == 4095:
+        with nogil:
+            pass

@@ -18,7 +18,7 @@ from cython import (
     sizeof,
     void,
 )
-from cython.cimports.fzn_pyct.engine.memory import reserve
+from cython.cimports.fzn_pyct.engine.memory import breathe, reserve
 from cython.cimports.fzn_pyct.engine.queries import fixed
 from cython.cimports.fzn_pyct.engine.queue import add_note, enqueue
 from cython.cimports.fzn_pyct.engine.state import ENTAILED, ON_FIX, Subscription, Var
@@ -40,6 +40,7 @@ class Propagator:
         self.arity = len(variables)
         self.scope = cast(pointer[Var], self.allocate(self.arity, sizeof(Var)))
         for i in range(self.arity):
+            breathe(i)
             self.scope[i] = cast(IntVar, variables[i], typecheck=True).var
         self.task.owner = cast(p_void, self)
         self.task.priority = priority
@@ -65,6 +66,7 @@ class Propagator:
     def watch(self, first: i64, end: i64, events: i32) -> Any:
         """Run again when one of scope[first:end] has one of `events`."""
         for i in range(first, end):
+            breathe(i)
             self.subscribe(self.scope[i], events, -1)
 
     @cfunc
@@ -74,6 +76,7 @@ class Propagator:
             self.task.notes = cast(pointer[i32], self.allocate(self.arity, 4))
             self.task.noted = cast(p_char, self.allocate(self.arity, 1))
         for i in range(first, end):
+            breathe(i)
             self.subscribe(self.scope[i], events, i)
             add_note(address(self.task), i)
 

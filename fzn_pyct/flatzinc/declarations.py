@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from cython import bint, ccall, cclass, cfunc, final
+from cython.cimports.fzn_pyct.engine.memory import breathe
 from cython.cimports.fzn_pyct.model import Constraint, Variable
 
 from fzn_pyct.errors import InputError
@@ -83,6 +84,7 @@ class Declarations:
                 raise InputError(f"the set variable '{name}' needs a finite universe")
             self.imply(domain.size, f"the universe of '{name}'")
         variable = Variable(len(self.variables), name, kind, domain, introduced, self.line)
+        breathe(len(self.variables))
         self.variables.append(variable)
         return variable
 

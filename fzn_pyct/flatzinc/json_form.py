@@ -1,5 +1,6 @@
 """FlatZinc-JSON, as MiniZinc 2.8 and later write it: the actions of json.lark."""
 
+import json
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -76,7 +77,7 @@ class Actions(CommonActions):
             for annotation in self._annotations(arrays.get(name, self.object(document.line))):
                 if annotation.name == "output_array" and annotation.arguments:
                     dimensions = bounds_of(annotation.arguments[0], name)
-            model.outputs.append(output_of(name, value, dimensions))
+            model.outputs.append(output_of(_unescaped(name), value, dimensions))
         model.goal = self._within(document.take("solve", JsonObject), self._goal)
         return model
 
@@ -139,6 +140,14 @@ class Actions(CommonActions):
             return raw.take("string", str)
         arguments = [self._value(argument, True) for argument in raw.take("args", list, [])]
         return Annotation(raw.take("id", str), arguments)
+
+
+def _unescaped(name: Any) -> str:
+    """Names are compared as they are written; only a printed one needs its escapes undone."""
+    try:
+        return str(json.loads(f'"{name}"')).encode(errors="replace").decode()
+    except ValueError:
+        raise InputError(f"the name '{name}' has a faulty escape") from None
 
 
 def _set(raw: Any) -> IntSet:

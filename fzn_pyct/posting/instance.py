@@ -33,7 +33,7 @@ def post_model(
         create_variables(post, model, checkpoint)
         post_constraints(post, model, checkpoint)
         plan = PlanReader(post, model, shared.warn).plan()
-        post.finish()
+        post.finish(checkpoint)
     except InputError as error:
         error.source = model.source
         error.line = error.line or model.goal.line

@@ -1,11 +1,12 @@
 # cython: binding=True
 """The engine being filled, and the small building blocks that every constraint is posted with."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from cython import ccall, cclass, final
 from cython.cimports.fzn_pyct.engine.engine import Engine
+from cython.cimports.fzn_pyct.engine.memory import breathe
 from cython.cimports.fzn_pyct.engine.queries import fixed
 from cython.cimports.fzn_pyct.engine.variable import IntVar
 from cython.cimports.fzn_pyct.engine.words import i64
@@ -46,6 +47,7 @@ class Poster:
     @ccall
     def new(self, low: i64 = 0, high: i64 = 1) -> IntVar:
         x: IntVar = self.engine.new_variable(low, high)
+        breathe(len(self.everything))
         self.everything.append(x)
         return x
 
@@ -134,10 +136,11 @@ class Poster:
             literals[value] = self.new(), 1
         self.literal(guard, literals[value])
 
-    def finish(self) -> None:
+    def finish(self, checkpoint: Callable[[], None]) -> None:
         """Make the propagators that stand for many constraints."""
         self.tables.finish()
         for x, literals in self._value_literals.items():
+            checkpoint()
             ValueLiterals(self.engine, x, literals)
         if self._clauses:
             Clauses(self.engine, self._clauses)

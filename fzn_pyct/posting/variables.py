@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from cython import cfunc
+from cython.cimports.fzn_pyct.engine.memory import breathe
 from cython.cimports.fzn_pyct.engine.variable import IntVar
 from cython.cimports.fzn_pyct.engine.words import i64
 from cython.cimports.fzn_pyct.model import Constraint, Variable
@@ -51,7 +52,8 @@ def _leaders(model: Model) -> list[int]:
     """A union-find forest in which the first variable of each class is its root."""
     leaders = list(range(len(model.variables)))
     item: Constraint
-    for item in model.constraints:
+    for number, item in enumerate(model.constraints):
+        breathe(number)
         kinds = _ALIASES.get(item.name)
         if kinds and kinds == tuple([type(a) is Variable and a.kind for a in item.arguments]):
             first, second = sorted([_find(leaders, a.index) for a in item.arguments])

@@ -24,6 +24,7 @@ from cython import (
     void,
 )
 from cython.cimports.fzn_pyct.engine.domain import assign
+from cython.cimports.fzn_pyct.engine.memory import breathe
 from cython.cimports.fzn_pyct.engine.propagator import Propagator
 from cython.cimports.fzn_pyct.engine.queries import fixed
 from cython.cimports.fzn_pyct.engine.queue import take_note
@@ -46,7 +47,8 @@ class Clauses(Propagator):
     def __init__(self, engine: Any, clauses: list) -> None:
         places: dict = {}
         flat: list = []
-        for clause in clauses:
+        for number, clause in enumerate(clauses):
+            breathe(number)
             flat.append(len(clause))
             for variable, value in clause:
                 flat.append(2 * places.setdefault(variable, len(places)) + value)
@@ -62,6 +64,7 @@ class Clauses(Propagator):
         """Give each literal room for all its occurrences, so that a watch moves in place."""
         size: i64 = len(flat)
         for i in range(size):
+            breathe(i)
             self.literals[i] = flat[i]
         start: i64 = 0
         while start < size:

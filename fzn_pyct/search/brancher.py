@@ -28,7 +28,7 @@ from cython import (
 )
 from cython.cimports.fzn_pyct.engine.decision import EQUALS, Decision
 from cython.cimports.fzn_pyct.engine.engine import Engine
-from cython.cimports.fzn_pyct.engine.memory import data_of, write
+from cython.cimports.fzn_pyct.engine.memory import breathe, data_of, write
 from cython.cimports.fzn_pyct.engine.queries import contains, fixed, value_from
 from cython.cimports.fzn_pyct.engine.state import Var
 from cython.cimports.fzn_pyct.engine.variable import IntVar
@@ -77,6 +77,7 @@ class Brancher:
             stage.keys = cast(pointer[i64], self.zeros(len(phase.keys), 8))
             stage.groups = cast(pointer[i64], self.zeros(stage.group_count, 8))
             for i, x in enumerate(phase.variables):
+                breathe(i)
                 stage.variables[i] = cast(IntVar, x, typecheck=True).var
             for i, key in enumerate(phase.keys):
                 stage.keys[i] = key

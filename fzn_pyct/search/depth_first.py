@@ -154,7 +154,7 @@ class DepthFirst:
         with nogil:
             outcome = self.explore(last_failure, last_node)
         self.engine.check()
-        return OUTCOMES[HALTED if self.engine.halted() else outcome]
+        return OUTCOMES[HALTED if outcome != SOLUTION and self.engine.halted() else outcome]
 
     def solution(self) -> list[int]:
         return [self.engine.variable(self.shown[i]).min for i in range(self.shown_count)]

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from array import array
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -17,6 +18,7 @@ from fzn_pyct.solving.solution import Layout, Solution
 STOP, BEST_COST = 0, 1  # items of Board.signals, which compiled code reads without a lock
 MOST_WAITING = 64  # solutions; then the search waits for the caller
 POLL_SECONDS = 0.01
+LINGER_SECONDS = 0.2
 
 
 def new_signals() -> "array[int]":
@@ -28,6 +30,7 @@ class Board:
         self.options = options
         self.signals = new_signals()
         self.changed = threading.Condition()
+        self.settled = threading.Event()  # the workers have nothing more to say
         self.outbox: deque[Solution | str] = deque()  # solutions and warnings
         self.best: Solution | None = None
         self.incumbent: tuple[int, Any] | None = None  # its cost, and every variable
@@ -59,7 +62,13 @@ class Board:
 
     def checkpoint(self) -> None:
         if self.signals[STOP]:
+            self.linger()
             raise Stopped
+
+    def linger(self) -> None:
+        """Before a large model is freed, which holds the GIL: let the caller finish first."""
+        self.settled.set()
+        time.sleep(LINGER_SECONDS)
 
     def warn(self, message: str) -> None:
         with self.changed:

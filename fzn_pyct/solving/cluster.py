@@ -8,6 +8,7 @@ import math
 import pickle
 import queue
 import time
+import warnings
 from contextlib import suppress
 from typing import Any
 
@@ -57,7 +58,8 @@ class _Dispatcher:
         self._counted = self._staffed = -math.inf
         # As a task's result, the model goes to each worker once, and outlives any of them.
         parcel = pickle.dumps((model, board.options), pickle.HIGHEST_PROTOCOL)
-        self._job = client.submit(unpack_job, parcel, __version__, pure=False)
+        with warnings.catch_warnings(action="ignore"):  # Dask frowns at a large argument
+            self._job = client.submit(unpack_job, parcel, __version__, pure=False)
 
     def run(self) -> None:
         self._meter.start_search()

@@ -17,7 +17,7 @@ from fzn_pyct.solving.board import BEST_COST, new_signals
 from fzn_pyct.solving.meter import counts_of, sizes_of
 from fzn_pyct.version import __version__
 
-MOST_SOLUTIONS_PER_TASK = 10_000
+LONGEST_HOLD = 0.05  # seconds that a solution waits before its task returns
 
 
 class Findings(NamedTuple):
@@ -67,14 +67,15 @@ def search_piece(job: Job, piece: Piece, best_cost: int, seconds: float, wanted:
     solutions: list[tuple[list[int], int | None, bool]] = []
 
     def report(search: DepthFirst) -> None:
+        nonlocal deadline
+        deadline = min(deadline, time.perf_counter() + LONGEST_HOLD)
         cost = search.cost()
         solutions.append((search.solution(), cost, search.may_repeat()))
         if cost is not None:
             signals[BEST_COST] = cost
 
     def enough() -> bool:
-        full = len(solutions) >= min(wanted, MOST_SOLUTIONS_PER_TASK)
-        return full or time.perf_counter() > deadline
+        return len(solutions) >= wanted or time.perf_counter() > deadline
 
     rest, error = None, None
     try:

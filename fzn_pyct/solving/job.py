@@ -11,6 +11,8 @@ from fzn_pyct.solving.board import Board
 from fzn_pyct.solving.meter import Meter
 from fzn_pyct.solving.threads import search_in_threads
 
+LARGE_MODEL = 20_000  # variables and constraints
+
 
 def work(board: Board, source: Model | Path | bytes | None, started: float) -> None:
     if isinstance(source, Model):
@@ -41,5 +43,7 @@ def work(board: Board, source: Model | Path | bytes | None, started: float) -> N
         else:
             board.finish(exhausted=prepare(0).solve(board))
     finally:
-        meter.freeze()
+        held = meter.freeze()
         tables.close()
+    if sum(s.engine.variable_count for s in held) + len(model.constraints) > LARGE_MODEL:
+        board.linger()

@@ -67,8 +67,9 @@ class Meter:
         figures["solveTime"] = now - (self._searching or now)
         return figures
 
-    def freeze(self) -> None:
-        """Keep the figures and let the engines go."""
+    def freeze(self) -> list[Strategy]:
+        """Keep the figures, and hand over the engines."""
         self._frozen = self.read()
-        self._strategies = []
         self._tables = None
+        strategies, self._strategies = self._strategies, []
+        return strategies

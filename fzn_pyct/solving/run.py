@@ -102,7 +102,7 @@ def _solutions(
         timer.cancel()
         board.stop()
         if worker.is_alive():
-            worker.join(GRACE_SECONDS)
+            board.settled.wait(GRACE_SECONDS)
         board.close()
     yield from _deliver(board, on_warning)
     if board.error is not None:
@@ -125,3 +125,4 @@ def _work(board: Board, source: Model | Path | bytes | None) -> None:
     with board.guarding():
         importlib.import_module("fzn_pyct.solving.job").work(board, source, started)
     board.finish()
+    board.settled.set()
