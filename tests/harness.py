@@ -6,10 +6,12 @@ searches to the end.
 """
 
 import itertools
+import os
 import random
 
 import numpy as np
 
+from fzn_pyct.limits import LARGEST_VALUE
 from fzn_pyct.model import BOOL, INT, SET, IntSet, Model, Output, Variable
 from fzn_pyct.options import Options
 from fzn_pyct.posting.instance import post_model
@@ -19,7 +21,11 @@ from fzn_pyct.search.strategy import Strategy
 from fzn_pyct.solving.board import new_signals
 
 EQUALS, DIFFERS, AT_MOST, ABOVE = range(4)
+ROUNDS = int(os.environ.get("PYCT_TEST_ROUNDS", "40"))
 LARGEST_PRODUCT = 3000
+EXTREMES = [
+    sign * v for sign in (-1, 1) for v in (1, 2, 2**31, LARGEST_VALUE - 1, LARGEST_VALUE)
+] + [0]
 
 
 class Case:
@@ -31,6 +37,7 @@ class Case:
         self.aliases = aliases
         self.holes = holes
         self.reuse_share = 0.15
+        self.extreme = False
         self._product = 1
 
     def variable(self, kind, domain):
@@ -52,7 +59,9 @@ class Case:
         rng = self.rng
         if reused := self._reuse(INT):
             return reused
-        if among is None:
+        if self.extreme and rng.random() < 0.6:
+            among = sorted(rng.sample(EXTREMES, 5))
+        elif among is None:
             start = rng.randint(low, (2 * low + high) // 3)
             among = range(start, rng.randint(max(start, (low + 2 * high) // 3), high) + 1)
         values = [v for v in among if not self.holes or rng.random() < 0.85] or [among[0]]

@@ -1,15 +1,12 @@
 """Every registered constraint goes through the harness."""
 
-import os
-
 import pytest
 
 from fzn_pyct.model import Constraint
 from fzn_pyct.posting.registry import BOUNDS, DOMAIN, PARTIAL, REGISTRY
-from harness import Case, check_case
+from harness import ROUNDS, Case, check_case
 from meanings import MEANINGS, add_constraint
 
-ROUNDS = int(os.environ.get("PYCT_TEST_ROUNDS", "40"))
 FORMS = sorted((name, count) for name, forms in REGISTRY.items() for count in forms)
 
 
@@ -36,6 +33,17 @@ def test_every_constraint_has_a_meaning():
 def test_against_brute_force(name, count):
     is_global = name.startswith("pyct_") and "table" not in name
     run_rounds(name, count, REGISTRY[name][count].strength, rounds=ROUNDS * (4 if is_global else 1))
+
+
+@pytest.mark.parametrize(
+    ("name", "count"), [f for f in FORMS if "int" in str(REGISTRY[f[0]][f[1]].types)]
+)
+def test_at_the_ends_of_the_range(name, count):
+    for seed in range(ROUNDS // 2):
+        case = Case(f"{name}{seed}")
+        case.extreme = True
+        meaning = add_constraint(case, name, count, ("domain",) * (seed % 2))
+        check_case(case, [meaning], PARTIAL)
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ def missing_below(x: Var, v: i64) -> i64:
     node = x.holes
     while node != NULL:
         if node.low < v:
-            total += missing_in(node.left) + min(node.high + 1, v) - node.low
+            total += missing_in(node.left) + (min(node.high + 1, v) - node.low)
             node = node.right
         else:
             node = node.left

@@ -1,0 +1,66 @@
+"""What the partial propagators are known for, each on a case that nothing weaker settles."""
+
+import numpy as np
+import pytest
+
+from fzn_pyct.flatzinc.reader import read
+from fzn_pyct.model import INT, Constraint, IntSet
+from fzn_pyct.posting.registry import PARTIAL
+from harness import ROUNDS, Case, new_instance, walk
+
+
+def bounds_after(constraint, *domains):
+    text = "".join(f"var {d}: {n} :: output_var;" for n, d in zip("abcdefg", domains, strict=False))
+    engine, plan = new_instance(
+        read(f"{text} constraint {constraint}; solve satisfy;".encode(), "f")
+    )
+    return [(x.min, x.max) for x in plan.shown] if engine.propagate() else None
+
+
+@pytest.mark.parametrize(
+    ("constraint", "domains", "first"),
+    [
+        ("pyct_disjunctive([a,b,c], [3,3,3])", ["0..20", "1..5", "1..5"], (7, 20)),
+        ("pyct_disjunctive([a,b,c,d], [2,2,2,2])", ["0..20", "0..5", "0..5", "0..5"], (6, 20)),
+        ("pyct_disjunctive([a,b,c], [2,4,4])", ["0..7", "0..7", "0..7"], (0, 5)),
+        ("pyct_cumulative([a,b], [2,4], [1,2], 2)", ["0..9", "0..1"], (4, 9)),
+        (
+            "pyct_cumulative([a,b,c,d,e], [3,2,2,2,2], [1,1,1,1,1], 2)",
+            ["0..9", *["0..2"] * 4],
+            (4, 9),
+        ),
+        ("pyct_cumulative([a,b,c,d,e], [2,2,2,2,2], [1,1,1,1,1], 2)", ["0..2"] * 5, None),
+        ("pyct_diffn([a,b,c], [d,e,f], [2,2,2], [1,1,1])", ["0..1"] * 6, None),
+        ("pyct_circuit([a,b,c,d,e,f], 1)", ["1..4", "1..3", "1..3", *["4..6"] * 3], None),
+        ("pyct_circuit([a,3,1,d,e], 1)", ["1..5", "1..5", "1..5", "1..5", "1..5"], (4, 5)),
+        (
+            "pyct_global_cardinality_low_up([a,b,c], [1,2], [0,0], [1,1])",
+            ["1..3", "1..2", "1..2"],
+            (3, 3),
+        ),
+        ("pyct_nvalue(a, [b,c,d])", ["0..9", "1..2", "3..4", "2..3"], (2, 3)),
+        ("pyct_bin_packing_load([b,c], [a,1], [3,4], 1)", ["1..2", "0..6", "0..9"], (2, 2)),
+    ],
+)
+def test_pruning(constraint, domains, first):
+    bounds = bounds_after(constraint, *domains)
+    assert (bounds and bounds[0]) == first
+
+
+@pytest.mark.parametrize("seed", range(ROUNDS))
+def test_tight_resources_against_brute_force(seed):
+    """Edge finding needs more tasks and less room than the general cases have."""
+    rng = np.random.default_rng(seed)
+    capacity = int(rng.integers(1, 5))
+    durations, demands = rng.integers(1, 5, 6), rng.integers(1, capacity + 1, 6)
+    horizon = int(durations @ demands / capacity * 1.3) + 1
+    lows = rng.integers(0, np.maximum(horizon - durations - 3, 1))
+    domains = [range(low, low + 6) for low in lows.tolist()]
+    starts = np.stack(np.meshgrid(*domains), -1).reshape(-1, 6)
+    for time in range(horizon + 9):
+        starts = starts[((starts <= time) & (time < starts + durations)) @ demands <= capacity]
+    case = Case(seed)
+    x = [case.variable(INT, IntSet.of(domain)) for domain in domains]
+    case.model.constraints.append(Constraint("pyct_cumulative", [x, durations, demands, capacity]))
+    engine, plan = new_instance(case.model)
+    walk(case.rng, engine, plan.shown, starts, PARTIAL, steps=150)
