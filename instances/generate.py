@@ -1,4 +1,4 @@
-"""Seeded data for bounded_knapsack.mzn and orienteering.mzn: generate.py SET [--seed N] > data.dzn"""
+"""Seeded data for the knapsack and orienteering models: generate.py SET [--seed N] > data.dzn"""
 
 import argparse
 import itertools

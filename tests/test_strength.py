@@ -1,5 +1,7 @@
 """What the partial propagators are known for, each on a case that nothing weaker settles."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -64,3 +66,22 @@ def test_tight_resources_against_brute_force(seed):
     case.model.constraints.append(Constraint("pyct_cumulative", [x, durations, demands, capacity]))
     engine, plan = new_instance(case.model)
     walk(case.rng, engine, plan.shown, starts, PARTIAL, steps=150)
+
+
+@pytest.mark.parametrize("batch", range(4))
+def test_tight_machines_keep_every_solution(batch):
+    """One rule's pruning reorders the tasks for the next, which few cases show."""
+    rng = np.random.default_rng(batch)
+    for _ in range(10 * ROUNDS):
+        durations = rng.integers(1, 3, 5)
+        domains = [range(low, low + rng.integers(2, 6)) for low in rng.integers(0, 5, 5).tolist()]
+        starts = np.stack(np.meshgrid(*domains), -1).reshape(-1, 5)
+        ends = starts + durations
+        for i, j in itertools.combinations(range(5), 2):
+            apart = (ends[:, i] <= starts[:, j]) | (ends[:, j] <= starts[:, i])
+            starts, ends = starts[apart], ends[apart]
+        case = Case(int(rng.integers(2**32)))
+        x = [case.variable(INT, IntSet.of(domain)) for domain in domains]
+        case.model.constraints.append(Constraint("pyct_disjunctive", [x, durations]))
+        engine, plan = new_instance(case.model)
+        walk(case.rng, engine, plan.shown, starts, PARTIAL, steps=12)

@@ -176,7 +176,7 @@ class EdgeFinder(SharedResource):
             reach = max(
                 -self.release[self.by_release[0]], self.deadline[self.by_deadline[self.count - 1]]
             )
-            if wide_product(reach, capacity) > LARGEST_ENERGY:
+            if wide_product(reach, capacity + 1) > LARGEST_ENERGY:
                 return FILTERED
             for i in range(self.count):
                 self.demand[i] = min(self.demands[i].min, capacity) if self.duration[i] else 0

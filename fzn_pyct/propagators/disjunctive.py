@@ -61,10 +61,10 @@ class Disjunctive(Resource):
                 break
             self.load(stage & 1)
             self.sort_windows()
+            self.sort_cores()
             for k in range(self.count):
                 self.leaf_of[self.by_release[k]] = self.leaves + k
             if stage < 2:
-                self.sort_cores()
                 self.detect_precedences()
             elif not (self.find_edges() and self.rule_out_last()):
                 return FAILED
