@@ -155,7 +155,7 @@ def test_hidden_variables_repeat_no_solution(options):
 @pytest.mark.parametrize("seed", range(25))
 def test_every_way_of_optimising_proves_the_same_optimum(seed, monkeypatch):
     monkeypatch.setattr(strategy, "RESTART_SCALE", 2)
-    monkeypatch.setattr(strategy, "FAILURES_BEFORE_DIVES", 0)
+    monkeypatch.setattr(strategy, "NODES_BEFORE_DIVES", 0)
     text = partial(table_network, seed, count=10, tables=9, rows=95, mark="")
     totals = [a["total"] for a in answers(text(), all_solutions=True)]
     goal, best = ("minimize total", min(totals)) if seed % 2 else ("maximize total", max(totals))
@@ -172,17 +172,17 @@ def test_every_way_of_optimising_proves_the_same_optimum(seed, monkeypatch):
         assert (objectives[-1], run.status) == (best, Status.OPTIMAL)
 
 
-def test_a_seed_fixes_a_free_search():
+def test_a_seed_fixes_a_free_search(monkeypatch):
+    monkeypatch.setattr(strategy, "NODES_BEFORE_DIVES", 0)
+
     def history(seed):
         text = table_network(
             1, count=25, values=6, tables=25, rows=200, mark="", goal="minimize total"
         )
         run = solve(text, free_search=True, intermediate=True, seed=seed)
-        return [str(s) for s in run], run.statistics["failures"]
+        return [str(s) for s in run], run.statistics["nodes"]
 
-    first = history(5)
-    assert first[1] > strategy.FAILURES_BEFORE_DIVES
-    assert first == history(5) != history(6)
+    assert history(5) == history(5) != history(6)
 
 
 @pytest.mark.parametrize(
@@ -193,3 +193,11 @@ def test_unbounded_objectives(constraint, goal, best):
     assert answers(f"var int: x :: output_var; constraint {constraint}; solve {goal} x;") == [
         {"x": best}
     ]
+
+
+@pytest.mark.parametrize("extra", ["", "var int: z; constraint int_le(z, x);"])
+def test_a_distant_optimum_is_not_reached_a_step_at_a_time(extra):
+    text = f"var 0..1000000000000: x; var int: y :: output_var; {extra}"
+    run = solve(text + "constraint int_lin_eq([3, -1], [x, y], 5); solve maximize y;")
+    assert [dict(solution) for solution in run] == [{"y": 3 * 10**12 - 5}]
+    assert run.statistics["solutions"] < 10**5

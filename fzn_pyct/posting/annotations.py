@@ -36,7 +36,7 @@ from fzn_pyct.search.cutoffs import (
 )
 from fzn_pyct.search.plan import Phase, Plan
 
-_OWN = {"LAST_CONFLICT", "HINTED", "LOW", "HIGH", "HINT"}  # only the solver itself asks for these
+_OWN = {"LAST_CONFLICT", "HINTED", "LOW", "HINT"}  # only the solver itself asks for these
 SELECTIONS = {s.name.lower(): s for s in Selection if s.name not in _OWN}
 CHOICES = {c.name.lower(): c for c in Choice if c.name not in _OWN}
 CHOICES["indomain"] = Choice.INDOMAIN_MIN

@@ -31,7 +31,6 @@ cpdef enum Choice:
     OUTDOMAIN_MEDIAN
     OUTDOMAIN_RANDOM
     LOW  # the least value, halving a wide domain, and from zero outwards in an unbounded one
-    HIGH
     HINT
 
 

@@ -7,7 +7,6 @@ from cython.cimports.fzn_pyct.engine.ranges import nth_value, run_end
 from cython.cimports.fzn_pyct.engine.state import Var
 from cython.cimports.fzn_pyct.engine.words import LIMIT, i64, scramble, u64
 from cython.cimports.fzn_pyct.search.choices import (
-    HIGH,
     INDOMAIN_INTERVAL,
     INDOMAIN_MAX,
     INDOMAIN_MEDIAN,
@@ -49,11 +48,11 @@ def decide(decision: pointer[Decision], operator: i64, value: i64) -> void:
 @exceptval(check=False)
 def choose_value(x: Var, choice: i64, seed: pointer[u64], decision: pointer[Decision]) -> void:
     middle = (x.min + x.max) >> 1
-    if choice == LOW or choice == HIGH:
+    if choice == LOW:
         if (x.min < -LIMIT // 4 or x.max > LIMIT // 4) and x.min < 0 <= x.max:
             decide(decision, ABOVE, -1)
             return
-        high: bint = x.min < -LIMIT // 4 or (choice == HIGH and x.max <= LIMIT // 4)
+        high: bint = x.min < -LIMIT // 4
         if x.size > WIDEST_ENUMERATED:
             decide(decision, ABOVE if high else AT_MOST, middle)
             return

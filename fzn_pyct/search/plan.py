@@ -29,3 +29,8 @@ class Plan:
     cutoffs: Callable[[], Iterator[int]] | None = None  # failures between restarts
     relaxed: Sequence[IntVar] = ()  # a neighbourhood keeps `kept_share` of these
     kept_share: float = 0
+
+    @property
+    def searched(self) -> list[IntVar]:
+        """The variables that the annotations name."""
+        return [x for phase in self.annotated for x in phase.variables]

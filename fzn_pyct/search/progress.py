@@ -1,0 +1,32 @@
+"""Running a search for a while, and measuring the while without a clock."""
+
+from typing import Any, Protocol
+
+from fzn_pyct.engine.engine import Engine
+from fzn_pyct.limits import LARGEST_VALUE
+from fzn_pyct.search.depth_first import DepthFirst, Outcome
+
+
+class Observer(Protocol):
+    incumbent: tuple[int, Any] | None  # the best cost, and its value for each variable number
+
+    def report(self, search: DepthFirst) -> None:
+        """The search stands at a solution."""
+
+
+def advance(search: DepthFirst, observer: Observer, failures: int | None = None) -> Outcome:
+    """Report solutions until the search ends, or has failed so many more times."""
+    end = None if failures is None else search.failures + min(failures, LARGEST_VALUE // 2)
+    while True:
+        outcome = search.run(-1 if end is None else max(end - search.failures, 0))
+        if outcome is not Outcome.SOLUTION:
+            return outcome
+        observer.report(search)
+        # A better solution counts as a failure, or a crawl of small steps would never pause.
+        # Without an objective there is no more pausing: this tree holds the rest, each once.
+        end = None if end is None or search.cost() is None else end - 1
+
+
+def effort_of(engine: Engine, search: DepthFirst) -> int:
+    """In propagations. Unlike time, it is the same in every run with one seed."""
+    return int(engine.propagations + 10 * search.nodes)
