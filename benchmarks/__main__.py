@@ -1,6 +1,7 @@
 """Measure pyct beside its peers, check that the answers agree, and rewrite docs/performance.md."""
 
 import argparse
+import itertools
 import os
 import platform
 import re
@@ -30,6 +31,7 @@ NETWORKS = {  # variables, values, arity, tables, the share of combinations allo
     "binary": (36, 20, 2, 225, 0.58),
 }
 PARALLEL_ROUNDS = 7
+STOP_AFTER_SECONDS = 0.1, 0.5, 1, 2, 3
 
 
 def compare(path: Path, solvers: Mapping[str, Sequence[Any]]) -> dict[str, Result | None]:
@@ -126,19 +128,10 @@ def loading(folder: Path, seed: int) -> str:
             if result
             else [label, "", ""]
         )
-    stops = [
-        (path, after)
-        for path in (long, taller, folder / "dense.fzn")
-        for after in (0.1, 0.5, 1, 1.5)
-    ]
-    slowest = max(seconds_to_stop(*stop) for stop in stops)
-    rows.append(
-        [
-            f"from SIGTERM to exit, slowest of {len(stops)} in reading and search",
-            report.figure(slowest),
-            "",
-        ]
-    )
+    moments = itertools.product((long, taller, folder / "dense.fzn"), STOP_AFTER_SECONDS)
+    stops = list(filter(None, itertools.starmap(seconds_to_stop, moments)))
+    label = f"from SIGTERM to exit, slowest of {len(stops)} in reading and search"
+    rows.append([label, report.figure(max(stops)), ""])
     return report.table(["whole process", "seconds", "peak MB"], rows)
 
 

@@ -63,12 +63,12 @@ def median(results: Iterable[Result | None]) -> Result:
     return ranked[len(ranked) // 2]
 
 
-def seconds_to_stop(path: Path, after: float) -> float:
-    """From SIGTERM to the end of the process."""
+def seconds_to_stop(path: Path, after: float) -> float | None:
+    """From SIGTERM to the end of the process; None if it had ended by itself."""
     with subprocess.Popen([*PYCT, path], stdout=subprocess.DEVNULL) as process:
         time.sleep(after)
         if process.poll() is not None:
-            sys.exit(f"{path.name} was solved before it could be stopped")
+            return None
         sent = time.perf_counter()
         process.terminate()
         process.wait()
