@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from fzn_pyct.flatzinc.reader import read
-from fzn_pyct.model import INT, Constraint, IntSet
+from fzn_pyct.model import INT, SET, Constraint, IntSet
 from fzn_pyct.posting.registry import PARTIAL
-from harness import ROUNDS, Case, new_instance, walk
+from harness import ROUNDS, Case, check_case, new_instance, walk
+from meanings import MEANINGS
 
 
 def bounds_after(constraint, *domains):
@@ -47,6 +48,24 @@ def bounds_after(constraint, *domains):
 def test_pruning(constraint, domains, first):
     bounds = bounds_after(constraint, *domains)
     assert (bounds and bounds[0]) == first
+
+
+def test_a_set_that_is_as_large_cannot_come_first_by_ending():
+    order = "set_le(a, {1, 4})"
+    assert bounds_after(order, "set of 1..3")[0] == (0, 1)
+    assert bounds_after(f"{order}; constraint set_card(a, 2)", "set of 1..3")[0] == (1, 1)
+
+
+@pytest.mark.parametrize("name", ["set_le", "set_lt_reif", "set_le_imp"])
+def test_set_order_with_sizes_against_brute_force(name):
+    for seed in range(3 * ROUNDS):
+        case = Case(seed)
+        a, b = (case.variable(SET, case.constant_set()) for _ in range(2))
+        guard = [case.bool()] * (name != "set_le")
+        items = [(name, a, b, *guard), *[("set_card", s, case.int(0, 3)) for s in (a, b)]]
+        case.rng.shuffle(items)
+        case.model.constraints += [Constraint(item[0], item[1:]) for item in items]
+        check_case(case, [MEANINGS[item[0], len(item) - 1][0] for item in items], PARTIAL)
 
 
 @pytest.mark.parametrize("seed", range(ROUNDS))

@@ -2,7 +2,7 @@
 """The engine being filled, and the small building blocks that every constraint is posted with."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from cython import ccall, cclass, final
 from cython.cimports.fzn_pyct.engine.engine import Engine
@@ -21,10 +21,12 @@ from fzn_pyct.propagators.guard import Literal, negation
 from fzn_pyct.propagators.value_literals import ValueLiterals
 
 
-class SetVar(NamedTuple):
+class SetVar:
     """A set is a Boolean for each element of its universe."""
 
-    members: dict[int, Any]  # by rising element
+    def __init__(self, members: dict[int, Any]) -> None:
+        self.members = members  # by rising element
+        self.size: Any = None  # an IntVar, once a constraint has needed it
 
 
 @final

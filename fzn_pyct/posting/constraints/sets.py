@@ -1,6 +1,5 @@
 """Set constraints, element by element over each set's Booleans."""
 
-import itertools
 from collections.abc import Callable
 
 import numpy as np
@@ -19,8 +18,9 @@ from fzn_pyct.posting.constraints.logic import (
 )
 from fzn_pyct.posting.poster import Poster, SetVar
 from fzn_pyct.posting.registry import DOMAIN, PARTIAL, constraint, relation
-from fzn_pyct.posting.sums import post_total
+from fzn_pyct.posting.sums import post_equal, post_total
 from fzn_pyct.propagators.guard import Guard, negation
+from fzn_pyct.propagators.set_order import SetOrder
 from fzn_pyct.table.renumbering import Renumbering
 
 TWO_SETS = "var set, var set"
@@ -63,7 +63,17 @@ def member(post: Poster, x: IntVar, s: SetVar | IntSet, guard: Guard) -> None:
 
 @constraint("set_card", "var set, var int", DOMAIN)
 def size(post: Poster, s: SetVar, count: IntVar) -> None:
-    post_total(post, list(s.members.values()), count)
+    if s.size is None:
+        s.size = count
+        post_total(post, list(s.members.values()), count)
+    else:
+        post_equal(post, s.size, count, post.always)
+
+
+def _size_of(post: Poster, s: SetVar) -> IntVar:
+    if s.size is None:
+        size(post, s, post.new(0, len(s.members)))
+    return s.size
 
 
 @relation("set_subset", TWO_SETS, PARTIAL)
@@ -91,39 +101,13 @@ def unequal_sets(post: Poster, a: SetVar, b: SetVar, guard: Guard) -> None:
     equal_sets(post, a, b, guard.negated())
 
 
-@relation("set_le", TWO_SETS, PARTIAL)
+@relation("set_le", TWO_SETS, DOMAIN)
 def not_after(post: Poster, a: SetVar, b: SetVar, guard: Guard) -> None:
-    """Sets are ordered as their sorted lists are: at the first element that only one of them has,
-    that set comes first, unless the other has ended."""
-    ordered, a_goes_on, b_goes_on = post.true, post.false, post.false
-    for in_a, in_b in reversed(_aligned(post, a, b)):
-        before = [post.new() for _ in range(3)]
-        post.tables.post(
-            [in_a, in_b, ordered, a_goes_on, b_goes_on, *before], _ORDER_STEP, post.always
-        )
-        ordered, a_goes_on, b_goes_on = before
-    post.literal(guard, (ordered, 1))
+    pairs = [*_aligned(post, a, b), [_size_of(post, a), _size_of(post, b)]]
+    SetOrder(post.engine, post.distinct(x for pair in pairs for x in pair), guard)
 
 
-_ORDER_STEP = np.array(
-    [
-        [
-            a,
-            b,
-            rest,
-            more_a,
-            more_b,
-            rest if a == b else more_b if a else 1 - more_a,
-            a | more_a,
-            b | more_b,
-        ]
-        for a, b, rest, more_a, more_b in itertools.product((0, 1), repeat=5)
-    ],
-    np.int64,
-).ravel()
-
-
-@relation("set_lt", TWO_SETS, PARTIAL)
+@relation("set_lt", TWO_SETS, DOMAIN)
 def before(post: Poster, a: SetVar, b: SetVar, guard: Guard) -> None:
     not_after(post, b, a, guard.negated())
 
