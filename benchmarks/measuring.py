@@ -39,13 +39,16 @@ def run_once(command: Sequence[Any]) -> Result | None:
         return None
     if finished.returncode:
         sys.exit(f"{command} failed:\n{finished.stderr}")
-    figures = dict(re.findall(r"%%%mzn-stat: (\w+)=(\S+)", finished.stdout))
+    # NuCS prints its statistics on standard error.
+    figures = dict(re.findall(r"%%%mzn-stat: (\w+)=(\S+)", finished.stdout + finished.stderr))
     *solutions, status = re.sub(r"(?m)^%.*|\s|array\dd\([^[]*", "", finished.stdout).split("-" * 10)
     answer = *sorted(solutions[-1].split(";") if solutions else []), status
     failures = int(figures["failures"]) if "failures" in figures else None
     search = (
         float(figures.get("solveTime", 0)) or int(figures.get("SOLVER_ELAPSED_TIME_MS", 0)) / 1000
     )
+    if "-s" in command and not search:
+        sys.exit(f"{command} gave no search time")
     return Result(seconds, kilobytes / 1024, search, failures, answer)
 
 
