@@ -15,7 +15,16 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import report, workloads
-from benchmarks.measuring import PYCT, SCRIPTS, Result, measure, median, run_once, seconds_to_stop
+from benchmarks.measuring import (
+    PYCT,
+    SCRIPTS,
+    Result,
+    measure,
+    median,
+    run_beside_itself,
+    run_once,
+    seconds_to_stop,
+)
 from fzn_pyct.options import GPU_MODES
 from instances.generate import SETS
 
@@ -30,7 +39,7 @@ NETWORKS = {  # variables, values, arity, tables, the share of combinations allo
     "ternary": (24, 10, 3, 72, 0.38),
     "binary": (36, 20, 2, 225, 0.58),
 }
-PARALLEL_ROUNDS = 7
+PARALLEL_ROUNDS = 15
 STOP_AFTER_SECONDS = 0.1, 0.5, 1, 2, 3
 
 
@@ -85,18 +94,21 @@ def two_threads(folder: Path) -> str:
     rows = []
     for name in "binary", "crossword":
         print(f"{name} on 1 and 2 threads")
-        # In turns, so that a change in the machine's load meets both alike.
+        command = [*CPU, folder / f"{name}.fzn"]
+        # In turns, so that a change in the machine's load meets all alike.
         rounds = [
-            [run_once([*CPU, "-p", threads, folder / f"{name}.fzn"]) for threads in (1, 2)]
+            (run_once(command), run_once([*command, "-p", 2]), run_beside_itself(command))
             for _ in range(PARALLEL_ROUNDS)
         ]
-        one, two = map(median, zip(*rounds, strict=True))
+        one, two, crowded = map(median, zip(*rounds, strict=True))
         if (one.answer, one.failures) != (two.answer, two.failures):
             sys.exit(f"two threads searched another tree on {name}")
         times = one.search_seconds, two.search_seconds
-        ratios = times[0] / times[1], one.seconds / two.seconds
+        ceiling = 2 * one.search_seconds / crowded.search_seconds
+        ratios = times[0] / times[1], one.seconds / two.seconds, ceiling
         rows.append([name, *map(report.figure, [*times, *ratios])])
-    return report.table(["instance", "`-p 1` (s)", "`-p 2` (s)", "search", "process"], rows)
+    heads = ["instance", "`-p 1` (s)", "`-p 2` (s)", "search", "process", "machine"]
+    return report.table(heads, rows)
 
 
 def loading(folder: Path, seed: int) -> str:

@@ -7,6 +7,7 @@ import sysconfig
 import tempfile
 import time
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -50,6 +51,12 @@ def run_once(command: Sequence[Any]) -> Result | None:
     if "-s" in command and not search:
         sys.exit(f"{command} gave no search time")
     return Result(seconds, kilobytes / 1024, search, failures, answer)
+
+
+def run_beside_itself(command: Sequence[Any]) -> Result | None:
+    """One of two runs at once, which shows how much busy cores slow each other."""
+    with ThreadPoolExecutor(2) as pool:
+        return next(pool.map(run_once, [command, command]))
 
 
 def measure(label: str, command: Sequence[Any]) -> Result | None:
