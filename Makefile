@@ -53,15 +53,15 @@ clean:
 	"$(BIN)/pip" install --quiet --upgrade setuptools Cython
 	@echo "Compiling pyct; this takes a few minutes, once."
 	"$(BIN)/pip" install --quiet --no-build-isolation --editable .
-	touch $@ .venv/.built
+	@touch $@ .venv/.built
 
 .venv/.built: setup.py $(SOURCES) | .venv/.installed
-	test -z "$$(find $? -newer .venv/.installed)" || "$(BIN)/python" setup.py -q build_ext --inplace
-	touch $@
+	@test -z "$$(find $? -newer .venv/.installed)" || "$(BIN)/python" setup.py -q build_ext --inplace
+	@touch $@
 
 # Through a list, because `pip install .[extra]` would compile the package again.
 .venv/.extra-%: .venv/.installed
 	"$(BIN)/python" -c "import tomllib; \
 	  print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']['$*'], sep='\n')" >$@.txt
 	"$(BIN)/pip" install --quiet -r $@.txt
-	touch $@
+	@touch $@
