@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import os
+import random
 from collections import Counter
 
 import pytest
@@ -58,6 +59,20 @@ def test_saved_forms_read_as_the_clean_file(form, sample):
 @pytest.mark.parametrize("sample", [*SAMPLES, table_network(1, rows=3000).encode()], ids=len)
 def test_the_compiled_driver_gives_what_lark_gives(sample):
     assert plain(read(sample, "f")) == read_with_lark(sample)
+
+
+def test_similar_names_are_told_apart():
+    stems = "x", "X_INTRODUCED_", "é", "名", "🐍", "x_1_"
+    ends = ["", *"_aAk", "a_", "__", "bA", "aK", *range(1200), *(f"{n}_" for n in range(1200))]
+    names = sorted({f"{stem}{end}" for stem in stems for end in ends})
+    random.Random(1).shuffle(names)
+    declared, undeclared = names[50:], names[:50]
+    text = "".join(f"int: {name} = {value};\n" for value, name in enumerate(declared))
+    model = read(f"{text}constraint c([{','.join(declared)}]);\nsolve satisfy;".encode(), "f")
+    assert model.constraints[0].arguments[0].tolist() == list(range(len(declared)))
+    for name in undeclared:
+        with pytest.raises(InputError, match=f"'{name}' is not declared"):
+            read(f"{text}solve minimize {name};".encode(), "f")
 
 
 @pytest.mark.parametrize("batch", range(2))

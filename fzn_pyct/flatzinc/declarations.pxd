@@ -1,3 +1,5 @@
+from fzn_pyct.flatzinc.names cimport Names
+
 cdef class Type:
     cdef readonly str kind
     cdef readonly object domain
@@ -6,7 +8,7 @@ cdef class Type:
 
 cdef class Declarations:
     cdef readonly object model
-    cdef readonly dict names
+    cdef readonly Names names
     cdef list variables
     cdef object line
     cdef object implied  # variables that no item of their own pays for

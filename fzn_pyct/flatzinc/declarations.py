@@ -3,8 +3,9 @@
 import math
 from typing import Any
 
-from cython import bint, ccall, cclass, cfunc, final
+from cython import bint, ccall, cclass, cfunc, final, freelist
 from cython.cimports.fzn_pyct.engine.memory import breathe
+from cython.cimports.fzn_pyct.flatzinc.names import Names
 from cython.cimports.fzn_pyct.model import Constraint, Variable
 
 from fzn_pyct.errors import InputError
@@ -28,6 +29,7 @@ from fzn_pyct.model import (
 
 
 @final
+@freelist(4)
 @cclass
 class Type:
     def __init__(
@@ -46,7 +48,7 @@ class Declarations:
 
     def __init__(self) -> None:
         self.model = Model()
-        self.names = {}
+        self.names = Names()
         self.variables = self.model.variables
         self.implied = 0
 
@@ -62,7 +64,7 @@ class Declarations:
         """Bind a name; `value` is None if the declaration has no right-hand side."""
         self.line = line
         kind, is_variable = declared.kind, declared.is_variable
-        if name in self.names:
+        if self.names.get(name) is not None:
             raise InputError(f"the name '{name}' is declared twice")
         if is_variable and kind == FLOAT:
             raise InputError(f"'{name}' is a float variable, and floats are not supported")
@@ -74,7 +76,7 @@ class Declarations:
             value = self.variable(name, kind, declared.domain, introduced)
         else:
             self.confine(value, declared, name)
-        self.names[name] = value
+        self.names.add(name, value)
         return value
 
     @cfunc

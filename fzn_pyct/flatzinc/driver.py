@@ -8,10 +8,10 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from cython import NULL, cast, cclass, cfunc, declare, final, inline, pointer, short, struct
+from cython import NULL, cast, cclass, cfunc, declare, final, inline, pointer, short, struct, void
 from cython.cimports.cpython.ref import PyObject
 from cython.cimports.fzn_pyct.engine.memory import data_of
-from cython.cimports.fzn_pyct.engine.words import i64
+from cython.cimports.fzn_pyct.engine.words import i64, lowest_bit
 from cython.cimports.fzn_pyct.flatzinc.scanner import END, FIRST_LITERAL, Scanner
 from cython.cimports.fzn_pyct.flatzinc.vectorcall import call_with
 
@@ -24,7 +24,8 @@ STACK_ROOM = declare(i64, 8 * DEEPEST_NESTING + 64)  # lists are left-recursive
 # `kept` has a bit for each child that the rule's action is given.
 Rule = struct(symbol=i64, length=i64, kept=i64, shortcut=i64)
 
-# The commonest actions, which the driver does itself. They mean what CommonActions says.
+# The commonest actions, which the driver does itself. They mean what CommonActions says;
+# `first` and `append` must name rules that start and end with their children.
 SHORTCUTS = {None: 1, "same": 1, "nothing": 2, "empty": 3, "first": 4, "append": 5}
 
 
@@ -68,20 +69,21 @@ class Driver:
     def drive(self, scanner: Scanner, callbacks: list, checkpoint: Any) -> Any:
         table = cast(pointer[short], data_of(self.table))
         rules = cast(pointer[Rule], data_of(self.rules))
-        state_array = np.zeros(STACK_ROOM, np.int64)
-        states = cast(pointer[i64], data_of(state_array))
+        width = self.symbol_count
+        row_array = np.zeros(STACK_ROOM, np.uintp)
+        rows = cast(pointer[pointer[short]], data_of(row_array))  # a state is its row of the table
         values: list = [None] * STACK_ROOM
         children = declare(pointer[PyObject][16])
         top: i64 = 0
-        states[0] = self.start_state
+        row = rows[0] = table + self.start_state * width
         tokens: i64 = 0
         line: i64 = 1  # of the last token taken
         terminal = scanner.advance()
         while True:
-            entry = table[states[top] * self.symbol_count + terminal]
+            entry = row[terminal]
             if entry > 0:
                 top += 1
-                states[top] = entry - 1
+                row = rows[top] = table + (entry - 1) * width
                 if scanner.line != line or tokens == 0:
                     line = scanner.line
                     line_value = cast(object, line)
@@ -94,24 +96,25 @@ class Driver:
                 terminal = scanner.advance()
                 continue
             if entry == 0:
-                raise self.syntax_error(scanner, states[top], terminal, line)
-            rule = rules[-1 - entry]
+                raise self.syntax_error(scanner, (row - table) // width, terminal, line)
+            rule = rules + (-1 - entry)
             top -= rule.length - 1
-            count: i64 = 0
-            for k in range(rule.length):
-                children[count] = cast(pointer[PyObject], values[top + k])
-                count += rule.kept >> k & 1
             if rule.shortcut:
-                values[top] = take_shortcut(rule.shortcut, children)
+                take_shortcut(rule, values, top)
             else:
+                count: i64 = 0
+                for k in range(rule.length):
+                    children[count] = cast(pointer[PyObject], values[top + k])
+                    count += rule.kept >> k & 1
                 try:
                     values[top] = call_with(callbacks[-1 - entry], children, count, NULL)
                 except InputError as error:
                     error.line = error.line or line
                     raise
-            states[top] = table[states[top - 1] * self.symbol_count + rule.symbol] - 1
-            if states[top] == self.end_state:
+            state: i64 = rows[top - 1][rule.symbol] - 1
+            if state == self.end_state:
                 return values[top]
+            row = rows[top] = table + state * width
 
     @cfunc
     def syntax_error(self, scanner: Scanner, state: i64, terminal: i64, line: i64) -> Any:
@@ -126,12 +129,16 @@ class Driver:
 
 @cfunc
 @inline
-def take_shortcut(shortcut: i64, children: pointer[pointer[PyObject]]) -> Any:
-    if shortcut == 2:
-        return None
-    if shortcut == 3:
-        return []
-    first = cast(object, children[0])
-    if shortcut == 5:
-        cast(list, first).append(cast(object, children[1]))
-    return [first] if shortcut == 4 else first
+def take_shortcut(rule: pointer[Rule], values: list, top: i64) -> void:
+    """Leave the rule's value in the place of its first symbol."""
+    if rule.shortcut == 1:
+        if not rule.kept & 1:
+            values[top] = values[top + lowest_bit(rule.kept)]
+    elif rule.shortcut == 2:
+        values[top] = None
+    elif rule.shortcut == 3:
+        values[top] = []
+    elif rule.shortcut == 4:
+        values[top] = [values[top]]
+    else:
+        cast(list, values[top]).append(values[top + rule.length - 1])

@@ -125,7 +125,7 @@ class Actions(CommonActions):
 
     def _value(self, raw: Any, in_annotation: bool = False) -> Any:
         if type(raw) is str:
-            if in_annotation and raw not in self._declarations.names:
+            if in_annotation and self._declarations.names.get(raw) is None:
                 return Annotation(raw)
             return self._declarations.lookup(raw)
         if type(raw) is list:

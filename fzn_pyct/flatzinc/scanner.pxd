@@ -1,4 +1,4 @@
-from fzn_pyct.engine.words cimport i64
+from fzn_pyct.engine.words cimport i64, u64
 
 cdef enum:  # terminals; the grammar's keywords and marks are numbered from FIRST_LITERAL on
     END = 0
@@ -11,6 +11,7 @@ cdef enum:  # terminals; the grammar's keywords and marks are numbered from FIRS
     FIRST_LITERAL = 7
 
 cdef struct Memo:  # where a token stood before, and what it was
+    u64 fingerprint
     i64 start
     i64 length
     i64 terminal
@@ -25,6 +26,7 @@ cdef class Scanner:
     cdef i64 nesting
     cdef object value
     cdef dict words  # the terminal of each keyword
+    cdef i64 longest_word
     cdef i64 marks[256]
     cdef i64 doubled_marks[256]
     cdef Memo memos[1024]

@@ -75,6 +75,7 @@ class Scanner:
             initial: i64 = ord(literal[0])
             if literal.isalpha():
                 self.words[literal] = terminal
+                self.longest_word = max(self.longest_word, len(literal))
             elif len(literal) == 1:
                 self.marks[initial] = terminal
             else:
@@ -151,6 +152,7 @@ def past_digits(text: p_const_uchar, i: i64) -> i64:
 
 
 @cfunc
+@inline
 def scan_mark(scanner: Scanner, first: uchar) -> i64:
     if scanner.doubled_marks[first] and scanner.text[scanner.position] == first:
         scanner.position += 1
@@ -172,34 +174,45 @@ def scan_word(scanner: Scanner) -> i64:
     while IN_WORDS[scanner.text[i]]:
         i += 1
     scanner.position = i
-    place = memo_place(scanner)
-    if not recall(scanner, place):
+    fingerprint = fingerprint_of(scanner)
+    terminal = recall(scanner, fingerprint)
+    if not terminal:
         scanner.value = scanner.spelling()
-        memorise(scanner, place, scanner.words.get(scanner.value, NAME))
-    return scanner.memos[place].terminal
+        terminal = NAME
+        if i - scanner.start <= scanner.longest_word:
+            terminal = scanner.words.get(scanner.value, NAME)
+        memorise(scanner, fingerprint, terminal)
+    return terminal
 
 
 @cfunc
 @exceptval(check=False)
-def memo_place(scanner: Scanner) -> i64:
-    """Words and short arrays come again and again; reusing one saves making and hashing it."""
+def fingerprint_of(scanner: Scanner) -> u64:
     mixed: u64 = scanner.position - scanner.start
     for i in range(max(scanner.start, scanner.position - 6), scanner.position):
         mixed = mixed << 8 | scanner.text[i]
-    return scramble(mixed << 8 | scanner.text[scanner.start]) & 1023
+    return scramble(mixed << 8 | scanner.text[scanner.start])
 
 
 @cfunc
-def recall(scanner: Scanner, place: i64) -> bint:
-    memo = scanner.memos[place]
-    if memo.length != scanner.position - scanner.start:
-        return False
+@inline
+@exceptval(check=False)
+def recall(scanner: Scanner, fingerprint: u64) -> i64:
+    """Words and short arrays come again and again; reusing one saves making it. END if new."""
+    place: i64 = fingerprint & 1023
+    memo = address(scanner.memos[place])
+    if memo.fingerprint != fingerprint or memo.length != scanner.position - scanner.start:
+        return END
+    if memcmp(scanner.text + memo.start, scanner.text + scanner.start, memo.length):
+        return END
     scanner.value = scanner.memo_values[place]
-    return memcmp(scanner.text + memo.start, scanner.text + scanner.start, memo.length) == 0
+    return memo.terminal
 
 
 @cfunc
-def memorise(scanner: Scanner, place: i64, terminal: i64) -> void:
+def memorise(scanner: Scanner, fingerprint: u64, terminal: i64) -> void:
+    place: i64 = fingerprint & 1023
+    scanner.memos[place].fingerprint = fingerprint
     scanner.memos[place].start = scanner.start
     scanner.memos[place].length = scanner.position - scanner.start
     scanner.memos[place].terminal = terminal
@@ -281,12 +294,13 @@ def scan_array(scanner: Scanner) -> i64:
         return END
     scanner.position += extent.length
     scanner.line += extent.lines
-    place = memo_place(scanner)
-    if not recall(scanner, place):
+    terminal: i64 = BOOL_ARRAY if booleans else INT_ARRAY
+    fingerprint = fingerprint_of(scanner)
+    if not recall(scanner, fingerprint):
         scanner.value = np.empty(extent.count, BOOLEAN_CELL if booleans else INTEGER_CELL)
         pass_over_array(text, booleans, data_of(scanner.value), address(extent))
-        memorise(scanner, place, BOOL_ARRAY if booleans else INT_ARRAY)
-    return scanner.memos[place].terminal
+        memorise(scanner, fingerprint, terminal)
+    return terminal
 
 
 @cfunc

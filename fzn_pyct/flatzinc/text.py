@@ -97,7 +97,8 @@ class Actions(CommonActions):
     def call(self, name: str, arguments: Any = ()) -> Any:
         if arguments:
             return Annotation(name, arguments)
-        return self.atoms.get(name) or self.atoms.setdefault(name, Annotation(name))
+        known = self.atoms.get(name)
+        return self.atoms.setdefault(name, Annotation(name)) if known is None else known
 
     def declaration(
         self, declared: Type, line: Any, name: str, annotations: list, value: Any
