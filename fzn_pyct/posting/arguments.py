@@ -10,7 +10,7 @@ from numpy import ndarray
 
 from fzn_pyct.errors import InputError
 from fzn_pyct.limits import MOST_IMPLIED_VARIABLES
-from fzn_pyct.model import BOOL, CONSTANT_KINDS, INT, SET, describe
+from fzn_pyct.model import BOOL, CONSTANT_KINDS, INT, SET, IntSet, describe
 from fzn_pyct.posting.poster import SetVar
 
 
@@ -21,6 +21,7 @@ class Converter:
     `any set` (a constant set stays one). It raises TypeError for a value of another type."""
 
     kind: str
+    constant_type: object
     cell_type: object
     is_variable: bint
     is_array: bint
@@ -29,7 +30,8 @@ class Converter:
 
     def __init__(self, name: str) -> None:
         member = name.removesuffix("[]").removesuffix(" cells")
-        self.kind = {"int": INT, "bool": BOOL, "set": SET}[member.split()[-1]]
+        self.constant_type = {"int": int, "bool": bool, "set": IntSet}[member.split()[-1]]
+        self.kind = CONSTANT_KINDS[self.constant_type]
         self.cell_type = {INT: np.dtype(np.int64), BOOL: np.dtype(bool)}.get(self.kind)
         self.is_array = member != name
         self.is_variable = " " in member
@@ -62,7 +64,7 @@ class Converter:
             if not self.is_variable or variable.kind != self.kind:
                 raise TypeError
             return post.variables[variable.index]
-        if CONSTANT_KINDS.get(type(value)) != self.kind:
+        if type(value) is not self.constant_type:
             raise TypeError
         if not self.is_variable or self.keeps_constants:
             return value
@@ -78,12 +80,12 @@ class Converter:
 @cfunc
 def convert_all(converters: tuple, post: Poster, arguments: Any) -> list:
     """The poster, then each argument converted."""
-    converted = [post]
+    converted: list = [post] * (len(converters) + 1)
     converter: Converter
     for place in range(len(converters)):
         converter = converters[place]
         try:
-            converted.append(converter.convert(post, arguments[place]))
+            converted[place + 1] = converter.convert(post, arguments[place])
         except TypeError:
             given = describe(arguments[place])
             raise InputError(

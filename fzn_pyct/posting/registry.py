@@ -90,16 +90,17 @@ def relation(
 
 
 def post_constraints(post: Poster, model: Model, checkpoint: Callable[[], None]) -> None:
+    registry: dict = REGISTRY
     item: Constraint
     for item in model.constraints:
         checkpoint()
-        post_constraint(post, item)
+        post_constraint(post, item, registry)
 
 
 @cfunc
-def post_constraint(post: Poster, item: Constraint) -> Any:
+def post_constraint(post: Poster, item: Constraint, registry: dict) -> Any:
     name, arguments = item.name, item.arguments
-    forms: dict | None = REGISTRY.get(name)
+    forms: dict | None = registry.get(name)
     if forms is None:
         floats = "; floats are not supported" if "float" in name else ""
         raise InputError(f"unknown constraint '{name}'{floats}", item.line)

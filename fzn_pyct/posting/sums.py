@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import gcd
 from typing import Any
 
-from cython import bint, ccall
+from cython import bint, ccall, cfunc
 from cython.cimports.fzn_pyct.engine.queries import fixed
 from cython.cimports.fzn_pyct.engine.variable import IntVar
 from cython.cimports.fzn_pyct.posting.poster import Poster
@@ -20,6 +20,9 @@ from fzn_pyct.propagators.linear import Linear
 from fzn_pyct.propagators.short_sums import DomainSum, Shift, Sum
 
 SHORTEST_TALLY = 4
+WIDEST_NARROW_SUM = LARGEST_VALUE // 2
+WIDEST_SUM = LARGEST_SUM // 2
+LARGEST_FACTOR = 2 * LARGEST_VALUE + 1
 
 
 @ccall
@@ -41,12 +44,16 @@ def post_sum(
         factor, x = factors[i], variables[i]
         if fixed(x.var):
             constant -= factor * x.var.min
-        elif total := terms.pop(x, 0) + factor:
+        elif total := factor + terms.pop(x) if x in terms else factor:
             terms[x] = total
     if not terms:
         guard.decide(constant == 0 if equality else constant >= 0)
         return
-    divisor = gcd(*terms.values())
+    divisor: Any = 0
+    for factor in terms.values():
+        divisor = 1 if factor == 1 or factor == -1 else gcd(divisor, factor)
+        if divisor == 1:
+            break
     if divisor > 1:
         if equality and constant % divisor:
             guard.decide(False)
@@ -79,6 +86,7 @@ def post_sum(
         _post_terms(post, terms, equality, constant, guard, domain, magnitude)
 
 
+@cfunc
 def _post_terms(
     post: Poster,
     terms: dict,
@@ -87,13 +95,21 @@ def _post_terms(
     guard: Guard,
     domain: bint,
     magnitude: Any,
-) -> None:
+) -> Any:
     engine = post.engine
     required = guard.required
-    plus = [x for x, factor in terms.items() if factor == 1]
-    minus = [x for x, factor in terms.items() if factor == -1]
+    plus: list = []
+    minus: list = []
+    oversized: bint = magnitude > WIDEST_SUM
+    for x, factor in terms.items():
+        if factor == 1:
+            plus.append(x)
+        elif factor == -1:
+            minus.append(x)
+        elif abs(factor) > LARGEST_FACTOR:
+            oversized = True
     unit = len(plus) + len(minus) == len(terms) and abs(constant) <= LARGEST_VALUE
-    narrow = magnitude <= LARGEST_VALUE // 2
+    narrow = magnitude <= WIDEST_NARROW_SUM
     if unit and len(plus) == len(minus) == 1:
         if not equality:
             AtMost(engine, plus[0], minus[0], constant, guard)
@@ -115,7 +131,7 @@ def _post_terms(
         Shift(engine, plus[0], -1, plus[1], offset)
     elif short and len(terms) == 3 and minus:
         Sum(engine, plus[0], plus[1], minus[0], offset)
-    elif magnitude > LARGEST_SUM // 2 or max(map(abs, terms.values())) > 2 * LARGEST_VALUE + 1:
+    elif oversized:
         raise InputError(
             "the sum is too large: it must stay within 2^125, and a factor within 2^63"
         )
@@ -123,7 +139,8 @@ def _post_terms(
         Linear(engine, terms, constant, equality, guard)
 
 
-def _post_count(post: Poster, terms: dict, equality: bint, constant: Any, guard: Guard) -> bool:
+@cfunc
+def _post_count(post: Poster, terms: dict, equality: bint, constant: Any, guard: Guard) -> bint:
     """Post a sum of Booleans, and at most one other term, with factors of 1 or -1."""
     literals = [(x, int(factor > 0)) for x, factor in terms.items() if x.min == 0 and x.max == 1]
     count = len(literals)

@@ -1,9 +1,11 @@
 """An engine variable for each variable of the Model; those that must be equal share one."""
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
-from cython import cfunc
-from cython.cimports.fzn_pyct.engine.memory import breathe
+import numpy as np
+from cython import cast, cfunc, exceptval, pointer
+from cython.cimports.fzn_pyct.engine.memory import breathe, data_of
 from cython.cimports.fzn_pyct.engine.variable import IntVar
 from cython.cimports.fzn_pyct.engine.words import i64
 from cython.cimports.fzn_pyct.model import Constraint, Variable
@@ -19,7 +21,9 @@ _ALIASES = {"int_eq": (INT, INT), "bool_eq": (BOOL, BOOL), "bool2int": (BOOL, IN
 
 
 def create_variables(post: Poster, model: Model, checkpoint: Callable[[], None]) -> None:
-    leaders = _leaders(model)
+    forest = np.arange(len(model.variables), dtype=np.int64)
+    leaders = cast(pointer[i64], data_of(forest))
+    _join_aliases(leaders, model.constraints)
     created: list = post.variables
     least = -LARGEST_VALUE
     variable: Variable
@@ -48,21 +52,23 @@ def create_variables(post: Poster, model: Model, checkpoint: Callable[[], None])
             created.append(x)
 
 
-def _leaders(model: Model) -> list[int]:
+@cfunc
+def _join_aliases(leaders: pointer[i64], constraints: list) -> Any:
     """A union-find forest in which the first variable of each class is its root."""
-    leaders = list(range(len(model.variables)))
+    aliases: dict = _ALIASES
     item: Constraint
-    for number, item in enumerate(model.constraints):
+    for number in range(len(constraints)):
         breathe(number)
-        kinds = _ALIASES.get(item.name)
+        item = constraints[number]
+        kinds = aliases.get(item.name)
         if kinds and kinds == tuple([type(a) is Variable and a.kind for a in item.arguments]):
             first, second = sorted([_find(leaders, a.index) for a in item.arguments])
             leaders[second] = first
-    return leaders
 
 
 @cfunc
-def _find(leaders: list, index: i64) -> i64:
+@exceptval(check=False)
+def _find(leaders: pointer[i64], index: i64) -> i64:
     while leaders[index] != index:
         leaders[index] = leaders[leaders[index]]
         index = leaders[index]

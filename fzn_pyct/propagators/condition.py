@@ -25,7 +25,7 @@ class Condition(Propagator):
         self.holds_on = guard.value
         self.forward = guard.forward
         self.backward = guard.backward
-        if not fixed(self.control) and any(x is control for x in variables):
+        if not fixed(self.control) and control in variables:
             idempotent = False
         self.attach(engine, variables, priority, idempotent)
         self.subscribe(self.control, ON_FIX, -1)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cython import bint, ccall, cclass, final
+from cython import bint, ccall, cclass, final, freelist
 from cython.cimports.fzn_pyct.engine.domain import assign
 from cython.cimports.fzn_pyct.engine.queries import contains, fixed
 from cython.cimports.fzn_pyct.engine.variable import IntVar
@@ -16,6 +16,7 @@ def negation(literal: tuple) -> tuple:
 
 
 @final
+@freelist(4)
 @cclass
 class Guard:
     """`forward`: if variable = value the relation holds. `backward`: otherwise it does not.
