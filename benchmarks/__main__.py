@@ -112,28 +112,28 @@ def two_threads(folder: Path) -> str:
 
 
 def loading(folder: Path, seed: int) -> str:
-    tiny, long, tall, taller = (
-        folder / f"{name}.fzn" for name in ("tiny", "long", "tall", "taller")
+    tiny, long, undecided, tall, taller = (
+        folder / f"{name}.fzn" for name in ("tiny", "long", "undecided", "tall", "taller")
     )
     tiny.write_text("var 1..2: x :: output_var;\nsolve satisfy;\n")
     workloads.write_long_model(long, seed, 200_000)
+    workloads.write_open_model(undecided, seed, 130_000)
     workloads.write_tall_table(tall, seed, 500_000)
     workloads.write_tall_table(taller, seed, 5_000_000)
-    megabytes = long.stat().st_size // 10**6
+    long_size, undecided_size = (path.stat().st_size // 10**6 for path in (long, undecided))
+    imports = "import numpy, lark, click"
     print("loading")
     rows = []
-    for label, command in {
-        "one variable": [*PYCT, tiny],
-        '`python -c "import numpy, lark, click"`': [
-            sys.executable,
-            "-c",
-            "import numpy, lark, click",
-        ],
-        f"{megabytes} MB of short constraints": [*PYCT, long],
-        "the same, Gecode": ["fzn-gecode", long],
-        "a table of 500,000 x 10": [*PYCT, tall],
-        "a table of 5,000,000 x 10": [*PYCT, taller],
-    }.items():
+    for label, command in [
+        ("one variable", [*PYCT, tiny]),
+        (f'`python -c "{imports}"`', [sys.executable, "-c", imports]),
+        (f"{long_size} MB of short constraints, decided at once", [*PYCT, long]),
+        ("the same, Gecode", ["fzn-gecode", long]),
+        (f"{undecided_size} MB of short constraints that stay", [*PYCT, undecided]),
+        ("the same, Gecode", ["fzn-gecode", undecided]),
+        ("a table of 500,000 x 10", [*PYCT, tall]),
+        ("a table of 5,000,000 x 10", [*PYCT, taller]),
+    ]:
         result = measure(label[:11], command)
         rows.append(
             [label, report.figure(result.seconds), f"{result.megabytes:.0f}"]

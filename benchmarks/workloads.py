@@ -75,7 +75,7 @@ def write_tall_table(path: Path, seed: int, rows: int) -> None:
 
 
 def write_long_model(path: Path, seed: int, length: int) -> None:
-    """Many short items and no search."""
+    """Many short constraints, each of which is decided as it is posted."""
     steps = np.random.default_rng(seed).integers(-5, 6, length).tolist()
     with path.open("w") as out:
         out.write("var 0..0: level_0 :: output_var;\n")
@@ -85,4 +85,21 @@ def write_long_model(path: Path, seed: int, length: int) -> None:
         for i, step in enumerate(steps, 1):
             out.write(f"constraint int_lin_eq([1, -1], [level_{i}, level_{i - 1}], {step});\n")
             out.write(f"constraint int_le_reif(0, level_{i}, high_{i}) :: defines_var(high_{i});\n")
+        out.write("solve satisfy;\n")
+
+
+def write_open_model(path: Path, seed: int, length: int) -> None:
+    """Many short constraints that stay as propagators, and a contradiction in place of search."""
+    others = np.random.default_rng(seed).integers(0, length, length).tolist()
+    with path.open("w") as out:
+        for i in range(length):
+            out.write(f"var 0..1000: level_{i} :: var_is_introduced;\n")
+            out.write(f"var bool: low_{i} :: var_is_introduced :: is_defined_var;\n")
+        for i, other in enumerate(others[1:], 1):
+            pair = f"level_{i}, level_{i - 1}"
+            out.write(f"constraint int_le_reif({pair}, low_{i}) :: defines_var(low_{i});\n")
+            out.write(f"constraint int_lin_le([2, 3, -1], [{pair}, level_{other}], 3500);\n")
+            out.write(f"constraint bool_clause([low_{i}, low_{i - 1}], [low_{other}]);\n")
+        # Only propagation finds this, so no solver can stop posting early.
+        out.write("constraint int_lt(level_0, level_1);\nconstraint int_lt(level_1, level_0);\n")
         out.write("solve satisfy;\n")
