@@ -11,7 +11,7 @@ import numpy as np
 from cython import NULL, cast, cclass, cfunc, declare, final, inline, pointer, short, struct, void
 from cython.cimports.cpython.ref import PyObject
 from cython.cimports.fzn_pyct.engine.memory import data_of
-from cython.cimports.fzn_pyct.engine.words import i64, lowest_bit
+from cython.cimports.fzn_pyct.engine.words import highest_bit, i64, lowest_bit
 from cython.cimports.fzn_pyct.flatzinc.scanner import END, FIRST_LITERAL, Scanner
 from cython.cimports.fzn_pyct.flatzinc.vectorcall import call_with
 
@@ -24,9 +24,20 @@ STACK_ROOM = declare(i64, 8 * DEEPEST_NESTING + 64)  # lists are left-recursive
 # `kept` has a bit for each child that the rule's action is given.
 Rule = struct(symbol=i64, length=i64, kept=i64, shortcut=i64)
 
-# The commonest actions, which the driver does itself. They mean what CommonActions says;
-# `first` and `append` must name rules that start and end with their children.
-SHORTCUTS = {None: 1, "same": 1, "nothing": 2, "empty": 3, "first": 4, "append": 5}
+# The commonest actions, which the driver does itself. They mean what CommonActions says.
+SAME = declare(i64, 1)
+NOTHING = declare(i64, 2)
+EMPTY = declare(i64, 3)
+FIRST = declare(i64, 4)
+APPEND = declare(i64, 5)
+SHORTCUTS = {
+    None: SAME,
+    "same": SAME,
+    "nothing": NOTHING,
+    "empty": EMPTY,
+    "first": FIRST,
+    "append": APPEND,
+}
 
 
 @final
@@ -131,14 +142,12 @@ class Driver:
 @inline
 def take_shortcut(rule: pointer[Rule], values: list, top: i64) -> void:
     """Leave the rule's value in the place of its first symbol."""
-    if rule.shortcut == 1:
-        if not rule.kept & 1:
-            values[top] = values[top + lowest_bit(rule.kept)]
-    elif rule.shortcut == 2:
+    if rule.shortcut == NOTHING:
         values[top] = None
-    elif rule.shortcut == 3:
+    elif rule.shortcut == EMPTY:
         values[top] = []
-    elif rule.shortcut == 4:
-        values[top] = [values[top]]
     else:
-        cast(list, values[top]).append(values[top + rule.length - 1])
+        child = values[top + lowest_bit(rule.kept)]
+        if rule.shortcut == APPEND:
+            cast(list, child).append(values[top + highest_bit(rule.kept)])
+        values[top] = [child] if rule.shortcut == FIRST else child
