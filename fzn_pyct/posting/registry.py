@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from cython import bint, cclass, cfunc, declare, final
+from cython import bint, cast, cclass, cfunc, declare, final
 from cython.cimports.fzn_pyct.model import Constraint
 from cython.cimports.fzn_pyct.posting.arguments import convert_all
 from cython.cimports.fzn_pyct.posting.poster import Poster
@@ -90,17 +90,16 @@ def relation(
 
 
 def post_constraints(post: Poster, model: Model, checkpoint: Callable[[], None]) -> None:
-    registry: dict = REGISTRY
     item: Constraint
     for item in model.constraints:
         checkpoint()
-        post_constraint(post, item, registry)
+        post_constraint(post, item)
 
 
 @cfunc
-def post_constraint(post: Poster, item: Constraint, registry: dict) -> Any:
+def post_constraint(post: Poster, item: Constraint) -> Any:
     name, arguments = item.name, item.arguments
-    forms: dict | None = registry.get(name)
+    forms: dict | None = cast(dict, REGISTRY).get(name)
     if forms is None:
         floats = "; floats are not supported" if "float" in name else ""
         raise InputError(f"unknown constraint '{name}'{floats}", item.line)

@@ -44,16 +44,12 @@ def post_sum(
         factor, x = factors[i], variables[i]
         if fixed(x.var):
             constant -= factor * x.var.min
-        elif total := factor + terms.pop(x) if x in terms else factor:
+        elif total := terms.pop(x, 0) + factor:
             terms[x] = total
     if not terms:
         guard.decide(constant == 0 if equality else constant >= 0)
         return
-    divisor: Any = 0
-    for factor in terms.values():
-        divisor = 1 if factor == 1 or factor == -1 else gcd(divisor, factor)
-        if divisor == 1:
-            break
+    divisor = gcd(*terms.values())
     if divisor > 1:
         if equality and constant % divisor:
             guard.decide(False)

@@ -54,13 +54,12 @@ def create_variables(post: Poster, model: Model, checkpoint: Callable[[], None])
 
 @cfunc
 def _join_aliases(leaders: pointer[i64], constraints: list) -> Any:
-    """A union-find forest in which the first variable of each class is its root."""
-    aliases: dict = _ALIASES
+    """`leaders` is a union-find forest in which the first variable of each class is its root."""
     item: Constraint
     for number in range(len(constraints)):
         breathe(number)
         item = constraints[number]
-        kinds = aliases.get(item.name)
+        kinds = cast(dict, _ALIASES).get(item.name)
         if kinds and kinds == tuple([type(a) is Variable and a.kind for a in item.arguments]):
             first, second = sorted([_find(leaders, a.index) for a in item.arguments])
             leaders[second] = first

@@ -15,8 +15,7 @@ TWO = "var bool, var bool"
 @relation("bool_clause", "var bool[], var bool[]", DOMAIN)
 def clause(post: Poster, true: Iterable[IntVar], false: Iterable[IntVar], guard: Guard) -> None:
     literals = [(x, 1) for x in true] + [(x, 0) for x in false]
-    denials = [[negation(literal)] for literal in literals] if guard.backward else []
-    post.either(guard, [literals], denials)
+    post.either(guard, [literals], ([negation(literal)] for literal in literals))
 
 
 @relation("array_bool_or", "var bool[]", DOMAIN, result=True)
