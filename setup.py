@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 
 from Cython.Build import cythonize
+from Cython.Compiler import Errors, Options
 from setuptools import Extension, find_packages, setup
 from setuptools.command.build_py import build_py
 
@@ -23,6 +24,10 @@ DIRECTIVES = {
     "auto_pickle": False,
     "emit_code_comments": False,
 }
+# A function that returns a C type cannot raise unless it says `@exceptval(check=True)`. One that
+# returns an object always can, which Cython would point out for each of them.
+Options.get_directive_defaults()["exceptval"] = None, False
+Errors.LEVEL = 2
 
 
 class BuildWithMiniZincFiles(build_py):

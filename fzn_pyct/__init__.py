@@ -1,4 +1,7 @@
-"""pyct, a constraint solver for MiniZinc. The names below are its whole public Python API."""
+"""pyct, a constraint solver for MiniZinc.
+
+The names below are its whole public Python API. Every submodule is internal.
+"""
 
 from fzn_pyct.api import PyctWarning, solve
 from fzn_pyct.errors import InputError, PyctError

@@ -1,4 +1,4 @@
-"""Internal. The `fzn-pyct` command: flags in, the FlatZinc protocol out."""
+"""The `fzn-pyct` command: flags in, the FlatZinc protocol out."""
 
 import gc
 import os

@@ -1,4 +1,4 @@
-"""Internal. Parser tables and compiled kernels, kept across runs in the user's cache folder.
+"""Parser tables and compiled kernels, kept across runs in the user's cache folder.
 
 Any number of processes may read and write at once.
 """

@@ -1,4 +1,4 @@
-"""Internal. `fzn-pyct --gpu-check`: every variant against the CPU, on seeded tables."""
+"""`fzn-pyct --gpu-check`: every variant against the CPU, on seeded tables."""
 
 from collections.abc import Callable
 from typing import Any

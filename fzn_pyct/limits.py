@@ -1,4 +1,4 @@
-"""Internal. The limits on input; docs/input.md states them."""
+"""The limits on input; docs/input.md states them."""
 
 LARGEST_VALUE = 2**62 - 1  # of a variable, either way
 LARGEST_SUM = 2**126  # of the magnitudes in a linear constraint

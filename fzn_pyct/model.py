@@ -1,5 +1,5 @@
 # cython: annotation_typing=False, binding=True
-"""Internal. A model as plain data: variables, constraints, a goal. It knows no solver.
+"""A model as plain data: variables, constraints, a goal. It knows no solver.
 
 A value is an int, a bool, a float, a str, an IntSet, a Variable, an Annotation, a list of values,
 or a NumPy array, which is what every non-empty array of only ints or only bools becomes.

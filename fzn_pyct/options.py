@@ -1,4 +1,4 @@
-"""Internal. The settings of a run; `solve` documents them."""
+"""The settings of a run; `solve` documents them."""
 
 from dataclasses import dataclass
 

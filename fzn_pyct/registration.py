@@ -1,4 +1,4 @@
-"""Internal. The solver configuration that tells MiniZinc, and its IDE, where pyct is."""
+"""The solver configuration that tells MiniZinc, and its IDE, where pyct is."""
 
 import json
 import subprocess

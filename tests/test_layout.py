@@ -1,5 +1,6 @@
-"""Import-linter checks Python's imports; this holds Cython's to the same layers."""
+"""What the linters cannot see in compiled modules."""
 
+import ast
 import re
 import tomllib
 
@@ -19,3 +20,17 @@ def test_cimports_point_one_way():
     }
     assert ("table", "engine") in edges
     assert [(a, b) for a, b in edges if a != b and depths[a] >= depths[b]] == []
+
+
+def test_a_c_function_that_holds_the_gil_passes_exceptions_on():
+    """The build's default is that a function with a C result does not."""
+    checked = 0
+    for path in (ROOT / "fzn_pyct").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            marks = " ".join(map(ast.unparse, getattr(node, "decorator_list", [])))
+            if re.search("cfunc|ccall", marks) and "nogil" not in marks:
+                result = ast.unparse(node.returns)
+                if re.match(r"bint|[iu]\d\d|void|double|pointer|p_|Var$|Py_ssize_t", result):
+                    assert "exceptval" in marks, f"{path.name}: {node.name}"
+                    checked += 1
+    assert checked > 5

@@ -1,1 +1,1 @@
-"""Internal. Domains, the trail and the propagation queue. Knows no constraint."""
+"""Domains, the trail and the propagation queue. Knows no constraint."""

@@ -3,51 +3,21 @@
 A domain starts as an interval. Its first hole gives it a bitset or, if it is wide, a tree of holes.
 """
 
-from cython import (
-    NULL,
-    address,
-    bint,
-    cast,
-    cfunc,
-    declare,
-    exceptval,
-    inline,
-    nogil,
-    pointer,
-    sizeof,
-)
+from cython import NULL, address, bint, cast, cfunc, declare, inline, nogil, pointer, sizeof
 from cython.cimports.fzn_pyct.engine.domain import set_bounds
 from cython.cimports.fzn_pyct.engine.holes import add_hole
 from cython.cimports.fzn_pyct.engine.memory import grow_trail, reserve, save, write
 from cython.cimports.fzn_pyct.engine.queries import (
-    contains,
-    fixed,
-    is_interval,
-    value_from,
-    value_to,
-)
+    contains, fixed, is_interval, value_from, value_to,
+)  # fmt: skip
 from cython.cimports.fzn_pyct.engine.queue import wake
 from cython.cimports.fzn_pyct.engine.ranges import count_between, run_end, word_from_holes, word_of
 from cython.cimports.fzn_pyct.engine.state import (
-    ON_CHANGE,
-    ON_FIX,
-    ON_MAX,
-    ON_MIN,
-    SavedBounds,
-    Var,
-)
+    NO_EVENT, ON_CHANGE, ON_FIX, ON_MAX, ON_MIN, SavedBounds, Var,
+)  # fmt: skip
 from cython.cimports.fzn_pyct.engine.words import (
-    bit_of,
-    bits_between,
-    bits_from,
-    bits_to,
-    highest_bit,
-    i32,
-    i64,
-    lowest_bit,
-    popcount,
-    u64,
-)
+    bit_of, bits_between, bits_from, bits_to, highest_bit, i32, i64, lowest_bit, popcount, u64,
+)  # fmt: skip
 
 WIDEST_BITSET = declare(i64, 1 << 16)
 
@@ -55,7 +25,6 @@ WIDEST_BITSET = declare(i64, 1 << 16)
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def commit(x: Var, low: i64, high: i64, size: i64) -> bint:
     """Record a strictly smaller domain and wake its subscribers."""
     store = x.store
@@ -70,9 +39,8 @@ def commit(x: Var, low: i64, high: i64, size: i64) -> bint:
         entry.size = x.size
         entry.stamp = x.stamp
         x.stamp = store.stamp
-    events: i32 = (
-        ON_CHANGE | ON_FIX * (size == 1) | ON_MIN * (low != x.min) | ON_MAX * (high != x.max)
-    )
+    events: i32 = ON_CHANGE | (ON_FIX if size == 1 else NO_EVENT)
+    events |= (ON_MIN if low != x.min else NO_EVENT) | (ON_MAX if high != x.max else NO_EVENT)
     x.min = low
     x.max = high
     x.size = size
@@ -83,7 +51,6 @@ def commit(x: Var, low: i64, high: i64, size: i64) -> bint:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def raise_min(x: Var, v: i64) -> bint:
     if v > x.max:
         return False
@@ -94,7 +61,6 @@ def raise_min(x: Var, v: i64) -> bint:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def lower_max(x: Var, v: i64) -> bint:
     if v < x.min:
         return False
@@ -105,14 +71,12 @@ def lower_max(x: Var, v: i64) -> bint:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def assign(x: Var, v: i64) -> bint:
     return contains(x, v) and (fixed(x) or commit(x, v, v, 1))
 
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def remove(x: Var, v: i64) -> bint:
     if not contains(x, v):
         return True
@@ -130,7 +94,6 @@ def remove(x: Var, v: i64) -> bint:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def remove_range(x: Var, low: i64, high: i64) -> bint:
     if low > high or high < x.min or low > x.max:
         return True
@@ -154,7 +117,6 @@ def remove_range(x: Var, low: i64, high: i64) -> bint:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def keep_word(x: Var, w: i64, mask: u64) -> bint:
     """Keep only the values of `mask`, taken as word `w`."""
     if x.bits == NULL:
@@ -170,7 +132,6 @@ def keep_word(x: Var, w: i64, mask: u64) -> bint:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def keep_words(x: Var, mask: pointer[u64], first: i64, last: i64) -> bint:
     """Keep only the values of `mask`, taken as words first..last; wake subscribers once."""
     start = max(first, x.min >> 6)
@@ -202,7 +163,6 @@ def keep_words(x: Var, mask: pointer[u64], first: i64, last: i64) -> bint:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def remove_unmasked(x: Var, mask: pointer[u64], first: i64) -> bint:
     previous = x.min
     for w in range(x.min >> 6, (x.max >> 6) + 1):
@@ -218,7 +178,6 @@ def remove_unmasked(x: Var, mask: pointer[u64], first: i64) -> bint:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def keep_shifted(x: Var, y: Var, offset: i64) -> bint:
     """Keep only the values of y + offset."""
     if not set_bounds(x, y.min + offset, y.max + offset):
@@ -247,7 +206,6 @@ def keep_shifted(x: Var, y: Var, offset: i64) -> bint:
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def suits_bits(x: Var) -> bint:
     if x.bits != NULL:
         return True
@@ -258,7 +216,6 @@ def suits_bits(x: Var) -> bint:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def use_bits(x: Var) -> bint:
     """Give `x` a bitset over its bounds at the root. False if memory ran out."""
     if x.bits != NULL:

@@ -4,40 +4,17 @@ from array import array
 from typing import Any
 
 from cython import (
-    NULL,
-    address,
-    bint,
-    cast,
-    ccall,
-    cclass,
-    cfunc,
-    declare,
-    exceptval,
-    final,
-    nogil,
-    p_void,
-    pointer,
-    sizeof,
+    NULL, address, bint, cast, ccall, cclass, cfunc, declare, final, nogil, p_void, pointer, sizeof,
     void,
-)
+)  # fmt: skip
 from cython.cimports.fzn_pyct.engine.decision import impose
 from cython.cimports.fzn_pyct.engine.memory import data_of, grow, make_room, reserve, write
 from cython.cimports.fzn_pyct.engine.propagator import Propagator
 from cython.cimports.fzn_pyct.engine.queue import dequeue, drop_notes, enqueue
 from cython.cimports.fzn_pyct.engine.state import (
-    ENTAILED,
-    FAILED,
-    IDLE,
-    MUTED,
-    PRIORITIES,
-    QUEUED,
-    Domain,
-    Hole,
-    Level,
-    SavedBounds,
-    SavedCell,
+    ENTAILED, FAILED, IDLE, MUTED, PRIORITIES, QUEUED, Domain, Hole, Level, SavedBounds, SavedCell,
     Var,
-)
+)  # fmt: skip
 from cython.cimports.fzn_pyct.engine.variable import IntVar
 from cython.cimports.fzn_pyct.engine.words import i64, shared_load
 from cython.cimports.libc.stdlib import free
@@ -147,20 +124,17 @@ class Engine:
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def variable(self, number: i64) -> Var:
         return cast(pointer[Var], self.store.variables.items)[number]
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def halted(self) -> bint:
         """Once true, a failure proves nothing."""
         return shared_load(self.stop_signal) != 0 or self.store.abandoned
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def fixpoint(self) -> bint:
         store = address(self.store)
         while True:
@@ -185,7 +159,6 @@ class Engine:
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def clear_queue(self) -> void:
         task = dequeue(address(self.store))
         while task != NULL:
@@ -195,7 +168,6 @@ class Engine:
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def push_level(self) -> void:
         """Mark a fixpoint to come back to."""
         store = address(self.store)
@@ -216,7 +188,6 @@ class Engine:
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def pop_level(self) -> void:
         store = address(self.store)
         if store.abandoned:

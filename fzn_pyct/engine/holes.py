@@ -3,7 +3,7 @@
 Memory follows the number of holes, and every operation takes logarithmic time.
 """
 
-from cython import NULL, address, bint, cast, cfunc, exceptval, inline, nogil, pointer, sizeof, void
+from cython import NULL, address, bint, cast, cfunc, inline, nogil, pointer, sizeof, void
 from cython.cimports.fzn_pyct.engine.memory import reserve, write
 from cython.cimports.fzn_pyct.engine.state import Hole, Store, Var
 from cython.cimports.fzn_pyct.engine.words import i64, scramble
@@ -11,7 +11,6 @@ from cython.cimports.fzn_pyct.engine.words import i64, scramble
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def hole_from(x: Var, v: i64) -> pointer[Hole]:
     """The hole that holds `v`, else the next one, else NULL."""
     found: pointer[Hole] = NULL
@@ -27,7 +26,6 @@ def hole_from(x: Var, v: i64) -> pointer[Hole]:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def missing_below(x: Var, v: i64) -> i64:
     total: i64 = 0
     node = x.holes
@@ -42,7 +40,6 @@ def missing_below(x: Var, v: i64) -> i64:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def add_hole(x: Var, low: i64, high: i64) -> bint:
     """Take out low..high, joined with the holes it touches. False if memory ran out."""
     store = x.store
@@ -71,7 +68,6 @@ def add_hole(x: Var, low: i64, high: i64) -> bint:
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def missing_in(node: pointer[Hole]) -> i64:
     return node.missing if node != NULL else 0
 
@@ -79,14 +75,12 @@ def missing_in(node: pointer[Hole]) -> i64:
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def link(store: pointer[Store], cell: pointer[pointer[Hole]], node: pointer[Hole]) -> void:
     write(store, cell, cast(i64, node))
 
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def adopt(
     store: pointer[Store], node: pointer[Hole], left: pointer[Hole], right: pointer[Hole]
 ) -> pointer[Hole]:
@@ -99,7 +93,6 @@ def adopt(
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def split(
     store: pointer[Store],
     node: pointer[Hole],
@@ -120,7 +113,6 @@ def split(
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def join(store: pointer[Store], left: pointer[Hole], right: pointer[Hole]) -> pointer[Hole]:
     if left == NULL or right == NULL:
         return right if left == NULL else left

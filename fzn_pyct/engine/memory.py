@@ -1,20 +1,9 @@
 """The arena and the growing arrays. Running out sets `Store.abandoned` and never crashes."""
 
 from cython import (
-    NULL,
-    address,
-    bint,
-    cast,
-    cfunc,
-    declare,
-    exceptval,
-    nogil,
-    p_char,
-    p_void,
-    pointer,
-    sizeof,
+    NULL, address, bint, cast, cfunc, declare, exceptval, nogil, p_char, p_void, pointer, sizeof,
     void,
-)
+)  # fmt: skip
 from cython.cimports.cpython.buffer import PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from cython.cimports.fzn_pyct.engine.memory import make_room
 from cython.cimports.fzn_pyct.engine.state import Pile, Store
@@ -24,7 +13,6 @@ from cython.cimports.libc.stdlib import calloc, realloc
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def reserve(store: pointer[Store], size: i64) -> p_void:
     """Zeroed memory that lasts as long as the store, or NULL."""
     room = (size + 15) & ~15
@@ -48,7 +36,6 @@ def reserve(store: pointer[Store], size: i64) -> p_void:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def grow(store: pointer[Store], pile: pointer[Pile], item_size: i64) -> bint:
     room = max(2 * pile.room, 4)
     items = realloc(pile.items, room * item_size)
@@ -62,7 +49,6 @@ def grow(store: pointer[Store], pile: pointer[Pile], item_size: i64) -> bint:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def grow_trail(store: pointer[Store], trail: pointer[Pile], item_size: i64) -> void:
     """Nothing is undone at the root or once memory has run out, so then the trail starts over."""
     if store.levels.count == 0 or not grow(store, trail, item_size):
@@ -70,6 +56,7 @@ def grow_trail(store: pointer[Store], trail: pointer[Pile], item_size: i64) -> v
 
 
 @cfunc
+@exceptval(check=True)
 def data_of(array: object) -> p_void:
     """The first byte of a contiguous array, which the caller keeps alive."""
     view = declare(Py_buffer)  # type: ignore[name-defined]  # noqa: F821

@@ -1,4 +1,4 @@
-from fzn_pyct.engine.state cimport Store, Task, Var
+from fzn_pyct.engine.state cimport ENTAILED, FAILED, FILTERED, Outcome, Store, Task, Var
 from fzn_pyct.engine.words cimport i32, i64
 
 cdef class Propagator:
@@ -13,5 +13,11 @@ cdef class Propagator:
     cdef watch(self, i64 first, i64 end, i32 events)
     cdef watch_noting(self, i64 first, i64 end, i32 events)
     cdef subscribe(self, Var x, i32 events, i32 tag)
-    cdef i32 propagate(self) noexcept nogil
+    cdef Outcome propagate(self) noexcept nogil
     cdef void blame(self, double amount) noexcept nogil
+
+cdef inline Outcome filtered_if(bint survived) noexcept nogil:
+    return FILTERED if survived else FAILED
+
+cdef inline Outcome entailed_if(bint survived) noexcept nogil:
+    return ENTAILED if survived else FAILED

@@ -3,25 +3,13 @@
 from typing import Any
 
 from cython import (
-    NULL,
-    address,
-    bint,
-    cast,
-    cclass,
-    cfunc,
-    double,
-    exceptval,
-    nogil,
-    p_char,
-    p_void,
-    pointer,
-    sizeof,
-    void,
-)
+    NULL, address, bint, cast, cclass, cfunc, double, exceptval, nogil, p_char, p_void, pointer,
+    sizeof, void,
+)  # fmt: skip
 from cython.cimports.fzn_pyct.engine.memory import breathe, reserve
 from cython.cimports.fzn_pyct.engine.queries import fixed
 from cython.cimports.fzn_pyct.engine.queue import add_note, enqueue
-from cython.cimports.fzn_pyct.engine.state import ENTAILED, ON_FIX, Subscription, Var
+from cython.cimports.fzn_pyct.engine.state import ENTAILED, ON_FIX, Outcome, Subscription, Var
 from cython.cimports.fzn_pyct.engine.variable import IntVar
 from cython.cimports.fzn_pyct.engine.words import i32, i64
 
@@ -48,6 +36,7 @@ class Propagator:
         enqueue(self.store, address(self.task))
 
     @cfunc
+    @exceptval(check=True)
     def allocate(self, count: i64, item_size: i64) -> p_void:
         """Zeroed memory that lasts as long as the engine."""
         memory = reserve(self.store, count * item_size)
@@ -56,6 +45,7 @@ class Propagator:
         return memory
 
     @cfunc
+    @exceptval(check=True)
     def integers(self, values: Any) -> pointer[i64]:
         copy = cast(pointer[i64], self.allocate(len(values), 8))
         for i, value in enumerate(values):
@@ -101,14 +91,12 @@ class Propagator:
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         """Remove values that no solution has; return FAILED, FILTERED or ENTAILED."""
         return ENTAILED
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def blame(self, amount: double) -> void:
         """Add weight to the variables behind the failure that was just returned."""
         for i in range(self.arity):

@@ -25,6 +25,10 @@ cdef inline Task* dequeue(Store* store) noexcept nogil:
     return NULL
 
 
+cdef inline void run_again(Store* store) noexcept nogil:
+    # For a propagator that is not idempotent, and stops with work left: as if it had pruned.
+    store.changes += 1
+
 cdef inline void add_note(Task* task, i32 tag) noexcept nogil:
     if not task.noted[tag]:
         task.noted[tag] = True

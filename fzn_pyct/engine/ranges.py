@@ -1,24 +1,16 @@
 """Reading a domain by stretches of values."""
 
-from cython import NULL, bint, cfunc, exceptval, nogil
+from cython import NULL, bint, cfunc, nogil
 from cython.cimports.fzn_pyct.engine.holes import hole_from, missing_below
 from cython.cimports.fzn_pyct.engine.queries import is_interval, value_from
 from cython.cimports.fzn_pyct.engine.state import Var
 from cython.cimports.fzn_pyct.engine.words import (
-    ALL,
-    bits_between,
-    bits_from,
-    bits_to,
-    i64,
-    lowest_bit,
-    popcount,
-    u64,
-)
+    ALL, bits_between, bits_from, bits_to, i64, lowest_bit, popcount, u64,
+)  # fmt: skip
 
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def run_end(x: Var, v: i64) -> i64:
     """The end of the unbroken run of values that holds `v`."""
     if is_interval(x):
@@ -36,7 +28,6 @@ def run_end(x: Var, v: i64) -> i64:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def count_between(x: Var, low: i64, high: i64) -> i64:
     low = max(low, x.min)
     high = min(high, x.max)
@@ -56,7 +47,6 @@ def count_between(x: Var, low: i64, high: i64) -> i64:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def nth_value(x: Var, rank: i64) -> i64:
     """The value with `rank` values below it."""
     v = x.min
@@ -70,7 +60,6 @@ def nth_value(x: Var, rank: i64) -> i64:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def overlap(x: Var, y: Var, offset: i64) -> bint:
     """Whether x = y + offset can hold."""
     v = value_from(x, y.min + offset)
@@ -86,7 +75,6 @@ def overlap(x: Var, y: Var, offset: i64) -> bint:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def word_from_holes(x: Var, w: i64) -> u64:
     bits: u64 = ALL
     hole = hole_from(x, w * 64)

@@ -3,16 +3,17 @@
 from fzn_pyct.engine.words cimport i32, i64, u64
 
 cdef enum:  # events; a change raises every one that applies
+    NO_EVENT = 0
     ON_FIX = 1
     ON_MIN = 2
     ON_MAX = 4
     ON_BOUNDS = 6
     ON_CHANGE = 8
 
-cdef enum:  # what propagate() returns; False and True read as the first two
-    FAILED = 0
-    FILTERED = 1
-    ENTAILED = 2
+cdef enum Outcome:  # of a propagator's run
+    FAILED = 0  # no solution is left
+    FILTERED = 1  # it has more to do when its variables change
+    ENTAILED = 2  # true whatever happens next
 
 cdef enum:  # priorities: the cheapest runs first
     CONSTANT = 0
@@ -96,7 +97,7 @@ cdef struct Store:
     Pile levels  # of Level; its count is the depth
     i64 stamp  # names the current level
     i64 last_stamp
-    i64 changes
+    i64 changes  # of domains, so far
     Task* first[4]
     Task** last[4]
     Pile variables  # of Var

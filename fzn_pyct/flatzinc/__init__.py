@@ -1,1 +1,1 @@
-"""Internal. FlatZinc in, as text or JSON, and solutions out."""
+"""FlatZinc in, as text or JSON, and solutions out."""

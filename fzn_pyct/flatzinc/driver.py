@@ -8,7 +8,20 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from cython import NULL, cast, cclass, cfunc, declare, final, inline, pointer, short, struct, void
+from cython import (
+    NULL,
+    cast,
+    cclass,
+    cfunc,
+    declare,
+    exceptval,
+    final,
+    inline,
+    pointer,
+    short,
+    struct,
+    void,
+)
 from cython.cimports.cpython.ref import PyObject
 from cython.cimports.fzn_pyct.engine.memory import data_of
 from cython.cimports.fzn_pyct.engine.words import highest_bit, i64, lowest_bit
@@ -140,6 +153,7 @@ class Driver:
 
 @cfunc
 @inline
+@exceptval(check=True)
 def take_shortcut(rule: pointer[Rule], values: list, top: i64) -> void:
     """Leave the rule's value in the place of its first symbol."""
     if rule.shortcut == NOTHING:

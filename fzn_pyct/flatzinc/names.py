@@ -8,7 +8,7 @@ every name. This table keeps them side by side, and MiniZinc mostly uses them in
 from typing import Any
 
 import numpy as np
-from cython import cast, ccall, cclass, cfunc, final, p_uchar, pointer, uint, void
+from cython import cast, ccall, cclass, cfunc, exceptval, final, p_uchar, pointer, uint, void
 from cython.cimports.cpython.unicode import PyUnicode_DATA, PyUnicode_KIND
 from cython.cimports.fzn_pyct.engine.memory import data_of
 from cython.cimports.fzn_pyct.engine.words import i64, scramble, u64
@@ -60,6 +60,7 @@ def code_of(name: str, seed: u64) -> uint:
 
 
 @cfunc
+@exceptval(check=True)
 def link(table: Names, entry: i64, code: uint) -> void:
     bucket = code & (table.room - 1)
     table.links[entry].code = code

@@ -120,7 +120,6 @@ class Scanner:
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def is_space(c: uchar) -> bint:
     return c == 32 or 9 <= c <= 13
 
@@ -128,7 +127,6 @@ def is_space(c: uchar) -> bint:
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def is_digit(c: uchar) -> bint:
     return ord("0") <= c <= ord("9")
 
@@ -136,7 +134,6 @@ def is_digit(c: uchar) -> bint:
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def is_letter(c: uchar) -> bint:
     return ord("a") <= c | 32 <= ord("z") or c == ord("_") or c >= 128
 
@@ -144,7 +141,6 @@ def is_letter(c: uchar) -> bint:
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def past_digits(text: p_const_uchar, i: i64) -> i64:
     while is_digit(text[i]):
         i += 1
@@ -153,6 +149,7 @@ def past_digits(text: p_const_uchar, i: i64) -> i64:
 
 @cfunc
 @inline
+@exceptval(check=True)
 def scan_mark(scanner: Scanner, first: uchar) -> i64:
     if scanner.doubled_marks[first] and scanner.text[scanner.position] == first:
         scanner.position += 1
@@ -169,6 +166,7 @@ def scan_mark(scanner: Scanner, first: uchar) -> i64:
 
 
 @cfunc
+@exceptval(check=True)
 def scan_word(scanner: Scanner) -> i64:
     i = scanner.position
     while IN_WORDS[scanner.text[i]]:
@@ -186,7 +184,6 @@ def scan_word(scanner: Scanner) -> i64:
 
 
 @cfunc
-@exceptval(check=False)
 def fingerprint_of(scanner: Scanner) -> u64:
     mixed: u64 = scanner.position - scanner.start
     for i in range(max(scanner.start, scanner.position - 6), scanner.position):
@@ -196,7 +193,6 @@ def fingerprint_of(scanner: Scanner) -> u64:
 
 @cfunc
 @inline
-@exceptval(check=False)
 def recall(scanner: Scanner, fingerprint: u64) -> i64:
     """Words and short arrays come again and again; reusing one saves making it. END if new."""
     place: i64 = fingerprint & 1023
@@ -210,6 +206,7 @@ def recall(scanner: Scanner, fingerprint: u64) -> i64:
 
 
 @cfunc
+@exceptval(check=True)
 def memorise(scanner: Scanner, fingerprint: u64, terminal: i64) -> void:
     place: i64 = fingerprint & 1023
     scanner.memos[place].fingerprint = fingerprint
@@ -220,6 +217,7 @@ def memorise(scanner: Scanner, fingerprint: u64, terminal: i64) -> void:
 
 
 @cfunc
+@exceptval(check=True)
 def scan_quoted(scanner: Scanner, quote: uchar) -> i64:
     text = scanner.text
     i = scanner.position
@@ -238,6 +236,7 @@ def scan_quoted(scanner: Scanner, quote: uchar) -> i64:
 
 
 @cfunc
+@exceptval(check=True)
 def scan_number(scanner: Scanner) -> i64:
     text = scanner.text
     negative: bint = text[scanner.start] == ord("-")
@@ -272,7 +271,6 @@ def scan_number(scanner: Scanner) -> i64:
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def is_digit_of(c: uchar, base: i64) -> bint:
     if base == 8:
         return ord("0") <= c <= ord("7")
@@ -280,6 +278,7 @@ def is_digit_of(c: uchar, base: i64) -> bint:
 
 
 @cfunc
+@exceptval(check=True)
 def scan_array(scanner: Scanner) -> i64:
     """Read a whole array of decimal integers or of Booleans, if that is what stands here."""
     text = scanner.text + scanner.position
@@ -304,6 +303,7 @@ def scan_array(scanner: Scanner) -> i64:
 
 
 @cfunc
+@exceptval(check=True)
 def pass_over_array(
     text: p_const_uchar, booleans: bint, cells: p_void, extent: pointer[Extent]
 ) -> bint:
@@ -317,7 +317,6 @@ def pass_over_array(
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def read_array(
     text: p_const_uchar, booleans: bint, cells: p_void, most: i64, extent: pointer[Extent]
 ) -> bint:

@@ -1,1 +1,1 @@
-"""Internal. Tables on a device. Nothing here is imported unless a table asks for one."""
+"""Tables on a device. Nothing here is imported unless a table asks for one."""

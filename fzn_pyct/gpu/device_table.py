@@ -6,27 +6,11 @@ stays on the host, under the trail, so the CPU can take over at any propagation.
 
 from typing import Any
 
-from cython import (
-    address,
-    bint,
-    cast,
-    cclass,
-    cfunc,
-    declare,
-    exceptval,
-    final,
-    gil,
-    inline,
-    nogil,
-    pointer,
-)
-from cython.cimports.fzn_pyct.engine.domain import keep_words
-from cython.cimports.fzn_pyct.engine.memory import data_of, write
-from cython.cimports.fzn_pyct.engine.queries import fixed
-from cython.cimports.fzn_pyct.engine.queue import drop_notes
-from cython.cimports.fzn_pyct.engine.ranges import word_of
-from cython.cimports.fzn_pyct.engine.state import ENTAILED, FAILED, FILTERED
-from cython.cimports.fzn_pyct.engine.words import LIMIT, i32, i64, u64
+from cython import address, bint, cast, cclass, cfunc, declare, final, gil, inline, nogil, pointer
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    ENTAILED, FAILED, FILTERED, LIMIT, Outcome, data_of, drop_notes, fixed, i32, i64, keep_words,
+    u64, word_of, write,
+)  # fmt: skip
 from cython.cimports.fzn_pyct.table.compact import CompactTable
 from cython.cimports.fzn_pyct.table.live_rows import retain
 from cython.cimports.libc.string import memcpy
@@ -60,8 +44,7 @@ class DeviceTable(CompactTable):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def enforce(self) -> i32:
+    def enforce(self) -> Outcome:
         if self.least_work and self.work() < self.least_work:
             return CompactTable.enforce(self)
         if self.updates:
@@ -94,7 +77,6 @@ class DeviceTable(CompactTable):
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def words_of(self, j: i64) -> pointer[u64]:
         """Column j in the packet, from the word of its least value on."""
         skipped = (self.scope[j].min >> 6) - self.slots[j].first_word
@@ -102,7 +84,6 @@ class DeviceTable(CompactTable):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def list_column(self, count: i64, j: i64) -> i64:
         slot = self.slots + j
         self.listed[2 * count] = j
@@ -114,8 +95,7 @@ class DeviceTable(CompactTable):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def apply_filtering(self, first: i64, end: i64) -> i32:
+    def apply_filtering(self, first: i64, end: i64) -> Outcome:
         write(self.store, address(self.filtered_at), self.live.count)
         open_count: i64 = 0
         for k in range(first, end):
@@ -130,7 +110,6 @@ class DeviceTable(CompactTable):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def work(self) -> i64:
         """About what this propagation would cost on the CPU."""
         total: i64 = 0

@@ -1,1 +1,1 @@
-"""Internal. From a Model to variables, propagators and a search plan, simplifying on the way."""
+"""From a Model to variables, propagators and a search plan, simplifying on the way."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import gcd
 from typing import Any
 
-from cython import bint, ccall, cfunc
+from cython import bint, ccall, cfunc, exceptval
 from cython.cimports.fzn_pyct.engine.queries import fixed
 from cython.cimports.fzn_pyct.engine.variable import IntVar
 from cython.cimports.fzn_pyct.posting.poster import Poster
@@ -136,6 +136,7 @@ def _post_terms(
 
 
 @cfunc
+@exceptval(check=True)
 def _post_count(post: Poster, terms: dict, equality: bint, constant: Any, guard: Guard) -> bint:
     """Post a sum of Booleans, and at most one other term, with factors of 1 or -1."""
     literals = [(x, int(factor > 0)) for x, factor in terms.items() if x.min == 0 and x.max == 1]

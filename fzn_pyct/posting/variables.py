@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
-from cython import cast, cfunc, exceptval, pointer
+from cython import cast, cfunc, nogil, pointer
 from cython.cimports.fzn_pyct.engine.memory import breathe, data_of
 from cython.cimports.fzn_pyct.engine.variable import IntVar
 from cython.cimports.fzn_pyct.engine.words import i64
@@ -66,7 +66,7 @@ def _join_aliases(leaders: pointer[i64], constraints: list) -> Any:
 
 
 @cfunc
-@exceptval(check=False)
+@nogil
 def _find(leaders: pointer[i64], index: i64) -> i64:
     while leaders[index] != index:
         leaders[index] = leaders[leaders[index]]

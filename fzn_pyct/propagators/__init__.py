@@ -1,1 +1,1 @@
-"""Internal. A file for each family of constraints. Knows no FlatZinc name."""
+"""A file for each family of constraints. Knows no FlatZinc name."""

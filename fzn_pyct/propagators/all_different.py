@@ -2,35 +2,12 @@
 
 from typing import Any
 
-from cython import (
-    address,
-    bint,
-    cast,
-    cclass,
-    cfunc,
-    exceptval,
-    final,
-    inline,
-    nogil,
-    pointer,
-    void,
-)
-from cython.cimports.fzn_pyct.engine.domain import remove, set_max, set_min
-from cython.cimports.fzn_pyct.engine.memory import write
-from cython.cimports.fzn_pyct.engine.propagator import Propagator
-from cython.cimports.fzn_pyct.engine.queries import contains, fixed
-from cython.cimports.fzn_pyct.engine.queue import add_note, take_note
-from cython.cimports.fzn_pyct.engine.state import (
-    CONSTANT,
-    ENTAILED,
-    FAILED,
-    FILTERED,
-    HEAVY,
-    ON_BOUNDS,
-    ON_FIX,
-)
-from cython.cimports.fzn_pyct.engine.words import LIMIT, i32, i64
+from cython import address, bint, cast, cclass, cfunc, final, inline, nogil, pointer, void
 from cython.cimports.fzn_pyct.propagators.sorting import sort_by
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    CONSTANT, ENTAILED, FAILED, FILTERED, HEAVY, LIMIT, ON_BOUNDS, ON_FIX, Outcome, Propagator,
+    add_note, contains, filtered_if, fixed, i64, remove, set_max, set_min, take_note, write,
+)  # fmt: skip
 
 
 @final
@@ -53,8 +30,7 @@ class DifferentValues(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         count = self.open_count
         while self.task.note_count:
             i = take_note(address(self.task))
@@ -115,8 +91,7 @@ class DifferentBounds(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         for i in range(self.arity):
             self.lows[i] = self.scope[i].min
             self.ends[i] = self.scope[i].max + 1
@@ -129,11 +104,10 @@ class DifferentBounds(Propagator):
             self.cuts[k], self.cuts[last - k] = self.cuts[last - k], self.cuts[k]
         for k in range(last + 1):
             self.cuts[k] = -self.cuts[k]
-        return self.raise_lows(last, True)
+        return filtered_if(self.raise_lows(last, True))
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def rank_bounds(self) -> i64:
         """Fill `cuts` and the ranks; return the place of the upper sentinel."""
         count: i64 = 0
@@ -155,7 +129,6 @@ class DifferentBounds(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def raise_lows(self, last: i64, mirrored: bint) -> bint:
         cuts = self.cuts
         capacity = self.capacity
@@ -194,7 +167,6 @@ class DifferentBounds(Propagator):
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def follow(links: pointer[i64], k: i64) -> i64:
     while links[k] > k:
         k = links[k]
@@ -204,7 +176,6 @@ def follow(links: pointer[i64], k: i64) -> i64:
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def redirect(links: pointer[i64], k: i64, end: i64, target: i64) -> void:
     while k != end:
         following = links[k]

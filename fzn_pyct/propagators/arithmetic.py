@@ -3,28 +3,12 @@ allow a variable in several places, and never wrap."""
 
 from typing import Any
 
-from cython import bint, cclass, cfunc, exceptval, final, inline, nogil
-from cython.cimports.fzn_pyct.engine.domain import (
-    assign,
-    remove,
-    remove_range,
-    set_bounds,
-    set_max,
-    set_min,
-)
-from cython.cimports.fzn_pyct.engine.propagator import Propagator
-from cython.cimports.fzn_pyct.engine.queries import contains, fixed, value_from, value_to
-from cython.cimports.fzn_pyct.engine.state import CONSTANT, FAILED, FILTERED, ON_BOUNDS, Var
-from cython.cimports.fzn_pyct.engine.variable import IntVar
-from cython.cimports.fzn_pyct.engine.words import (
-    LIMIT,
-    ceil_div,
-    clamp,
-    floor_div,
-    i32,
-    i64,
-    wide_product,
-)
+from cython import bint, cclass, cfunc, final, inline, nogil
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    CONSTANT, FAILED, FILTERED, LIMIT, ON_BOUNDS, IntVar, Outcome, Propagator, Var, assign,
+    ceil_div, clamp, contains, filtered_if, fixed, floor_div, i64, remove, remove_range, set_bounds,
+    set_max, set_min, value_from, value_to, wide_product,
+)  # fmt: skip
 
 
 @cclass
@@ -46,7 +30,6 @@ class Operation(Propagator):
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def magnitude(x: Var) -> i64:
     return max(-x.min, x.max)
 
@@ -54,7 +37,6 @@ def magnitude(x: Var) -> i64:
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def set_hull(x: Var, a: i64, b: i64, c: i64, d: i64) -> bint:
     return set_bounds(x, min(a, b, c, d), max(a, b, c, d))
 
@@ -62,7 +44,6 @@ def set_hull(x: Var, a: i64, b: i64, c: i64, d: i64) -> bint:
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def times(a: i64, b: i64) -> i64:
     return clamp(wide_product(a, b))
 
@@ -74,11 +55,10 @@ class Product(Operation):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         x = self.x
         y = self.y
-        return (
+        return filtered_if(
             set_hull(
                 self.z,
                 times(x.min, y.min),
@@ -93,7 +73,6 @@ class Product(Operation):
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def narrow_factor(x: Var, y: Var, z: Var) -> bint:
     if contains(y, 0) and contains(z, 0):
         return True
@@ -115,7 +94,6 @@ def narrow_factor(x: Var, y: Var, z: Var) -> bint:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def extreme_divisor(y: Var, corner: i64) -> i64:
     """One of the four ends of the negative and positive parts of a domain that lacks zero."""
     if corner < 2 or y.min > 0 or y.max < 0:
@@ -130,8 +108,7 @@ class Quotient(Operation):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         x = self.x
         y = self.y
         z = self.z
@@ -156,7 +133,7 @@ class Quotient(Operation):
             if not set_bounds(y, -most, most):
                 return FAILED
         if x.min >= 0 and y.min > 0 and z.max >= 0:
-            return set_min(y, x.min // (z.max + 1) + 1)
+            return filtered_if(set_min(y, x.min // (z.max + 1) + 1))
         return FILTERED
 
 
@@ -167,8 +144,7 @@ class Remainder(Operation):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         x = self.x
         y = self.y
         z = self.z
@@ -199,12 +175,15 @@ class Remainder(Operation):
         near += period - rest + first if rest > last else max(first - rest, 0)
         rest = far % period
         far -= rest + period - last if rest < first else max(rest - last, 0)
-        return set_bounds(x, near, far) if sign > 0 else set_bounds(x, -far, -near)
+        return (
+            filtered_if(set_bounds(x, near, far))
+            if sign > 0
+            else filtered_if(set_bounds(x, -far, -near))
+        )
 
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def power(base: i64, exponent: i64) -> i64:
     """Clamped. A negative exponent means 1 div base^-exponent; the base is then not zero."""
     if abs(base) == 1:
@@ -219,7 +198,6 @@ def power(base: i64, exponent: i64) -> i64:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def integer_root(value: i64, exponent: i64, high: i64) -> i64:
     """The greatest base in 0..high whose power is at most `value`, or -1."""
     low: i64 = -1
@@ -239,15 +217,14 @@ class Power(Operation):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         x = self.x
         y = self.y
         z = self.z
         if y.max < 0 and not remove(x, 0):
             return FAILED
         if fixed(x) and fixed(y):
-            return assign(z, power(x.min, y.min))
+            return filtered_if(assign(z, power(x.min, y.min)))
         most: i64 = max(power(magnitude(x), max(y.max, 0)), 1)
         least: i64 = -most if x.min < 0 else power(x.min, y.min) * (x.min > 0 and y.min >= 0)
         if not set_bounds(z, least, most):
@@ -266,7 +243,7 @@ class Power(Operation):
         exponent: i64 = -1
         while power(smallest_base, exponent + 1) <= magnitude(z):
             exponent += 1
-        return set_max(y, exponent) and (contains(z, 0) or set_min(y, 0))
+        return filtered_if(set_max(y, exponent) and (contains(z, 0) or set_min(y, 0)))
 
 
 @final
@@ -280,8 +257,7 @@ class Magnitude(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         x = self.scope[0]
         z = self.scope[1]
         if not (
@@ -289,5 +265,5 @@ class Magnitude(Propagator):
         ):
             return FAILED
         if x.min > -z.min:
-            return set_min(x, z.min)
-        return x.max >= z.min or set_max(x, -z.min)
+            return filtered_if(set_min(x, z.min))
+        return filtered_if(x.max >= z.min or set_max(x, -z.min))

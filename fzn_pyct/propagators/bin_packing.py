@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from cython import cclass, cfunc, exceptval, final, nogil, pointer
-from cython.cimports.fzn_pyct.engine.domain import assign, remove, set_bounds
-from cython.cimports.fzn_pyct.engine.propagator import Propagator
-from cython.cimports.fzn_pyct.engine.queries import fixed, value_from
-from cython.cimports.fzn_pyct.engine.state import FAILED, FILTERED, HEAVY, ON_BOUNDS, ON_CHANGE
-from cython.cimports.fzn_pyct.engine.words import i32, i64
+from cython import cclass, cfunc, final, nogil, pointer
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    FAILED, FILTERED, HEAVY, ON_BOUNDS, ON_CHANGE, Outcome, Propagator, assign, fixed, i64, remove,
+    set_bounds, value_from,
+)  # fmt: skip
 
 
 @final
@@ -36,8 +35,7 @@ class BinLoads(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         loads = self.scope + self.items
         for b in range(self.arity - self.items):
             self.packed[b] = self.possible[b] = 0

@@ -2,23 +2,11 @@
 
 from typing import Any
 
-from cython import address, bint, cclass, cfunc, exceptval, final, nogil, pointer
-from cython.cimports.fzn_pyct.engine.domain import assign, set_bounds
-from cython.cimports.fzn_pyct.engine.memory import write
-from cython.cimports.fzn_pyct.engine.propagator import Propagator
-from cython.cimports.fzn_pyct.engine.queries import fixed
-from cython.cimports.fzn_pyct.engine.queue import take_note
-from cython.cimports.fzn_pyct.engine.state import (
-    CONSTANT,
-    ENTAILED,
-    FAILED,
-    FILTERED,
-    ON_BOUNDS,
-    ON_FIX,
-    Var,
-)
-from cython.cimports.fzn_pyct.engine.variable import IntVar
-from cython.cimports.fzn_pyct.engine.words import i32, i64
+from cython import address, bint, cclass, cfunc, final, nogil, pointer
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    CONSTANT, ENTAILED, FAILED, FILTERED, ON_BOUNDS, ON_FIX, IntVar, Outcome, Propagator, Var,
+    assign, fixed, i64, set_bounds, take_note, write,
+)  # fmt: skip
 
 
 @final
@@ -43,8 +31,7 @@ class Tally(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         true_count: i64 = self.true_count
         open_count = self.open_count
         while self.task.note_count:
@@ -82,8 +69,7 @@ class Parity(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         while self.task.note_count:
             x = self.scope[take_note(address(self.task))]
             if fixed(x):

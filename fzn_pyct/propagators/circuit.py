@@ -5,12 +5,11 @@ The "prevent" and "scc" rules of Francis and Stuckey, "Explaining circuit propag
 
 from typing import Any
 
-from cython import bint, cast, cclass, cfunc, exceptval, final, inline, nogil, p_char
-from cython.cimports.fzn_pyct.engine.domain import assign, remove
-from cython.cimports.fzn_pyct.engine.queries import contains, fixed, value_from
-from cython.cimports.fzn_pyct.engine.state import FAILED, FILTERED, HEAVY, ON_CHANGE
-from cython.cimports.fzn_pyct.engine.words import i32, i64
+from cython import bint, cast, cclass, cfunc, final, inline, nogil, p_char
 from cython.cimports.fzn_pyct.propagators.graph import GraphPropagator
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    FAILED, FILTERED, HEAVY, ON_CHANGE, Outcome, assign, contains, fixed, i64, remove, value_from,
+)  # fmt: skip
 from cython.cimports.libc.string import memset
 
 
@@ -35,14 +34,12 @@ class Subcircuit(GraphPropagator):
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def required(self, node: i64) -> bint:
         return not contains(self.scope[node], node + self.offset)
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         memset(self.has_predecessor, 0, self.arity)
         required_count: i64 = 0
         anchor: i64 = -1
@@ -74,7 +71,6 @@ class Subcircuit(GraphPropagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def keep_open(self, start: i64, required_count: i64) -> bint:
         """A fixed path may not close while a required node lies off it."""
         end = start

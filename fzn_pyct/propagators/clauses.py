@@ -7,29 +7,13 @@ that makes it true.
 from typing import Any
 
 from cython import (
-    NULL,
-    address,
-    bint,
-    cast,
-    cclass,
-    cfunc,
-    double,
-    exceptval,
-    final,
-    inline,
-    nogil,
-    pointer,
-    sizeof,
-    struct,
+    NULL, address, bint, cast, cclass, cfunc, double, final, inline, nogil, pointer, sizeof, struct,
     void,
-)
-from cython.cimports.fzn_pyct.engine.domain import assign
-from cython.cimports.fzn_pyct.engine.memory import breathe
-from cython.cimports.fzn_pyct.engine.propagator import Propagator
-from cython.cimports.fzn_pyct.engine.queries import fixed
-from cython.cimports.fzn_pyct.engine.queue import take_note
-from cython.cimports.fzn_pyct.engine.state import CONSTANT, FAILED, FILTERED, ON_FIX
-from cython.cimports.fzn_pyct.engine.words import i32, i64
+)  # fmt: skip
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    CONSTANT, FAILED, FILTERED, ON_FIX, Outcome, Propagator, assign, breathe, fixed, i32, i64,
+    take_note,
+)  # fmt: skip
 
 Watch = struct(clause=i32, blocker=i32)  # a true blocker saves a look at the clause
 
@@ -85,7 +69,6 @@ class Clauses(Propagator):
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def add_watch(self, literal: i32, clause: i32, blocker: i32) -> void:
         self.watches[literal][self.watch_counts[literal]] = Watch(clause=clause, blocker=blocker)
         self.watch_counts[literal] += 1
@@ -93,15 +76,13 @@ class Clauses(Propagator):
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def is_true(self, literal: i32) -> bint:
         x = self.scope[literal >> 1]
         return x.min + x.max == 2 * (literal & 1)
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         while self.task.note_count:
             place = take_note(address(self.task))
             x = self.scope[place]
@@ -111,7 +92,6 @@ class Clauses(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def visit(self, false: i32) -> bint:
         """Move the watches off a literal that became false, or make their partners true."""
         watches = self.watches[false]
@@ -140,7 +120,6 @@ class Clauses(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def blame(self, amount: double) -> void:
         if self.violated != NULL:
             for i in range(1, self.violated[0] + 1):

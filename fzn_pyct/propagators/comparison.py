@@ -2,31 +2,15 @@
 
 from typing import Any
 
-from cython import cclass, cfunc, exceptval, final, inline, nogil, pointer
-from cython.cimports.fzn_pyct.engine.domain import (
-    keep_shifted,
-    remove,
-    remove_range,
-    set_max,
-    set_min,
-)
-from cython.cimports.fzn_pyct.engine.queries import fixed, value_from
-from cython.cimports.fzn_pyct.engine.ranges import count_between, overlap
-from cython.cimports.fzn_pyct.engine.state import (
-    CONSTANT,
-    ENTAILED,
-    FAILED,
-    FILTERED,
-    ON_BOUNDS,
-    ON_CHANGE,
-    ON_FIX,
-    ON_MAX,
-    ON_MIN,
-    Var,
-)
-from cython.cimports.fzn_pyct.engine.variable import IntVar
-from cython.cimports.fzn_pyct.engine.words import LIMIT, i32, i64
-from cython.cimports.fzn_pyct.propagators.condition import CERTAIN, IMPOSSIBLE, UNDECIDED, Condition
+from cython import cclass, cfunc, final, inline, nogil, pointer
+from cython.cimports.fzn_pyct.propagators.condition import (
+    CERTAIN, IMPOSSIBLE, UNDECIDED, Condition, Truth,
+)  # fmt: skip
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    CONSTANT, ENTAILED, FAILED, FILTERED, LIMIT, ON_BOUNDS, ON_CHANGE, ON_FIX, ON_MAX, ON_MIN,
+    IntVar, Outcome, Var, count_between, entailed_if, fixed, i64, keep_shifted, overlap, remove,
+    remove_range, set_max, set_min, value_from,
+)  # fmt: skip
 
 
 @final
@@ -43,25 +27,22 @@ class AtMost(Condition):
         self.y = y.var
         self.offset = offset
         self.attach_guarded(engine, [x, y], guard, CONSTANT, True)
-        self.watch(0, 1, ON_MIN * self.forward | ON_MAX * self.backward)
-        self.watch(1, 2, ON_MAX * self.forward | ON_MIN * self.backward)
+        self.watch(0, 1, self.events(ON_MIN, ON_MAX))
+        self.watch(1, 2, self.events(ON_MAX, ON_MIN))
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def enforce(self) -> i32:
+    def enforce(self) -> Outcome:
         return precede(self.x, self.y, self.offset)
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def refute(self) -> i32:
+    def refute(self) -> Outcome:
         return precede(self.y, self.x, -self.offset - 1)
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def truth(self) -> i32:
+    def truth(self) -> Truth:
         if self.x.max <= self.y.min + self.offset:
             return CERTAIN
         return IMPOSSIBLE if self.x.min > self.y.max + self.offset else UNDECIDED
@@ -70,8 +51,7 @@ class AtMost(Condition):
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
-def precede(x: Var, y: Var, offset: i64) -> i32:
+def precede(x: Var, y: Var, offset: i64) -> Outcome:
     if not (set_max(x, y.max + offset) and set_min(y, x.min - offset)):
         return FAILED
     return ENTAILED if x.max <= y.min + offset else FILTERED
@@ -95,8 +75,7 @@ class Equal(Condition):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def enforce(self) -> i32:
+    def enforce(self) -> Outcome:
         if not keep_shifted(self.x, self.y, self.offset):
             return FAILED
         if self.x.size != self.y.size and not keep_shifted(self.y, self.x, -self.offset):
@@ -105,18 +84,16 @@ class Equal(Condition):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def refute(self) -> i32:
+    def refute(self) -> Outcome:
         if fixed(self.x):
-            return ENTAILED if remove(self.y, self.x.min - self.offset) else FAILED
+            return entailed_if(remove(self.y, self.x.min - self.offset))
         if fixed(self.y):
-            return ENTAILED if remove(self.x, self.y.min + self.offset) else FAILED
+            return entailed_if(remove(self.x, self.y.min + self.offset))
         return FILTERED
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def truth(self) -> i32:
+    def truth(self) -> Truth:
         if fixed(self.x) and fixed(self.y):
             return CERTAIN if self.x.min == self.y.min + self.offset else IMPOSSIBLE
         return UNDECIDED if overlap(self.x, self.y, self.offset) else IMPOSSIBLE
@@ -141,19 +118,17 @@ class Within(Condition):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def enforce(self) -> i32:
+    def enforce(self) -> Outcome:
         gap = -LIMIT
         for i in range(self.count):
             if not remove_range(self.x, gap, self.ends[2 * i] - 1):
                 return FAILED
             gap = self.ends[2 * i + 1] + 1
-        return ENTAILED if remove_range(self.x, gap, LIMIT) else FAILED
+        return entailed_if(remove_range(self.x, gap, LIMIT))
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def refute(self) -> i32:
+    def refute(self) -> Outcome:
         for i in range(self.count):
             if not remove_range(self.x, self.ends[2 * i], self.ends[2 * i + 1]):
                 return FAILED
@@ -161,8 +136,7 @@ class Within(Condition):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def truth(self) -> i32:
+    def truth(self) -> Truth:
         x = self.x
         if self.count == 1:
             if self.ends[0] <= x.min and x.max <= self.ends[1]:

@@ -1,8 +1,8 @@
 from fzn_pyct.engine.propagator cimport Propagator
-from fzn_pyct.engine.state cimport Var
+from fzn_pyct.engine.state cimport Outcome, Var
 from fzn_pyct.engine.words cimport i32, i64
 
-cdef enum:  # what truth() returns
+cdef enum Truth:  # of a relation, under the current domains
     IMPOSSIBLE = 0
     CERTAIN = 1
     UNDECIDED = 2
@@ -14,8 +14,9 @@ cdef class Condition(Propagator):
     cdef char backward
 
     cdef attach_guarded(self, engine, list variables, guard, i32 priority, bint idempotent)
-    cdef i32 propagate(self) noexcept nogil
+    cdef i32 events(self, i32 to_enforce, i32 to_refute) noexcept nogil
+    cdef Outcome propagate(self) noexcept nogil
     cdef void blame(self, double amount) noexcept nogil
-    cdef i32 enforce(self) noexcept nogil
-    cdef i32 refute(self) noexcept nogil
-    cdef i32 truth(self) noexcept nogil
+    cdef Outcome enforce(self) noexcept nogil
+    cdef Outcome refute(self) noexcept nogil
+    cdef Truth truth(self) noexcept nogil

@@ -2,14 +2,11 @@
 
 from typing import Any
 
-from cython import bint, cclass, cfunc, double, exceptval, nogil, void
-from cython.cimports.fzn_pyct.engine.domain import assign
-from cython.cimports.fzn_pyct.engine.propagator import Propagator
-from cython.cimports.fzn_pyct.engine.queries import fixed
-from cython.cimports.fzn_pyct.engine.state import ENTAILED, FAILED, FILTERED, ON_FIX
-from cython.cimports.fzn_pyct.engine.variable import IntVar
-from cython.cimports.fzn_pyct.engine.words import i32
-from cython.cimports.fzn_pyct.propagators.condition import CERTAIN, IMPOSSIBLE, UNDECIDED
+from cython import bint, cclass, cfunc, double, nogil, void
+from cython.cimports.fzn_pyct.propagators.condition import CERTAIN, IMPOSSIBLE, UNDECIDED, Truth
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    ENTAILED, FAILED, FILTERED, NO_EVENT, ON_FIX, IntVar, Outcome, Propagator, assign, fixed, i32,
+)  # fmt: skip
 
 
 @cclass
@@ -32,8 +29,14 @@ class Condition(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def events(self, to_enforce: i32, to_refute: i32) -> i32:
+        """Those of the two kinds that the guard can call for."""
+        enforcing: i32 = to_enforce if self.forward else NO_EVENT
+        return enforcing | (to_refute if self.backward else NO_EVENT)
+
+    @cfunc
+    @nogil
+    def propagate(self) -> Outcome:
         if not fixed(self.control):
             verdict = self.truth()
             if verdict == UNDECIDED:
@@ -49,28 +52,24 @@ class Condition(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def blame(self, amount: double) -> void:
         Propagator.blame(self, amount)
         self.control.weight += amount
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def enforce(self) -> i32:
+    def enforce(self) -> Outcome:
         """Propagate the relation."""
         return ENTAILED
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def refute(self) -> i32:
+    def refute(self) -> Outcome:
         """Propagate its negation."""
         return FAILED
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def truth(self) -> i32:
+    def truth(self) -> Truth:
         """CERTAIN, IMPOSSIBLE or UNDECIDED; never the last once the scope is fixed."""
         return CERTAIN

@@ -2,25 +2,13 @@
 
 from typing import Any
 
-from cython import address, bint, cclass, cfunc, exceptval, final, nogil, pointer
-from cython.cimports.fzn_pyct.engine.domain import assign, remove, remove_range, set_bounds
-from cython.cimports.fzn_pyct.engine.memory import write
-from cython.cimports.fzn_pyct.engine.propagator import Propagator
-from cython.cimports.fzn_pyct.engine.queries import contains, fixed
-from cython.cimports.fzn_pyct.engine.queue import take_note
-from cython.cimports.fzn_pyct.engine.state import (
-    CONSTANT,
-    ENTAILED,
-    FAILED,
-    FILTERED,
-    HEAVY,
-    ON_BOUNDS,
-    ON_CHANGE,
-    Var,
-)
-from cython.cimports.fzn_pyct.engine.variable import IntVar
-from cython.cimports.fzn_pyct.engine.words import LIMIT, i32, i64
+from cython import address, bint, cclass, cfunc, final, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.sorting import sort_by
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    CONSTANT, ENTAILED, FAILED, FILTERED, HEAVY, LIMIT, ON_BOUNDS, ON_CHANGE, IntVar, Outcome,
+    Propagator, Var, assign, contains, fixed, i64, remove, remove_range, set_bounds, take_note,
+    write,
+)  # fmt: skip
 
 
 @final
@@ -43,8 +31,7 @@ class Count(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         certain = self.certain
         possible = self.possible
         while self.task.note_count:
@@ -96,8 +83,7 @@ class DistinctCount(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         for i in range(self.count):
             self.highs[i] = self.scope[i].max
         sort_by(self.by_high, self.highs, self.count)
@@ -132,7 +118,6 @@ class DistinctCount(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def shared(self, x: Var) -> i64:
         if fixed(x):
             return 1
@@ -143,7 +128,6 @@ class DistinctCount(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def split(self, x: Var, keep_taken: bint) -> bint:
         """Keep only the values already taken, or only the others."""
         gap = -LIMIT

@@ -2,22 +2,13 @@
 
 from typing import Any
 
-from cython import bint, cclass, cfunc, declare, exceptval, final, inline, nogil, pointer, void
-from cython.cimports.fzn_pyct.engine.domain import set_max, set_min
-from cython.cimports.fzn_pyct.engine.queries import fixed
-from cython.cimports.fzn_pyct.engine.state import (
-    FAILED,
-    FILTERED,
-    HEAVIEST,
-    HEAVY,
-    ON_BOUNDS,
-    ON_MAX,
-    ON_MIN,
-    Var,
-)
-from cython.cimports.fzn_pyct.engine.words import LIMIT, i32, i64, wide_product
+from cython import bint, cclass, cfunc, declare, final, inline, nogil, pointer, void
 from cython.cimports.fzn_pyct.propagators.resource import Resource
 from cython.cimports.fzn_pyct.propagators.sorting import first_at_least
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    FAILED, FILTERED, HEAVIEST, HEAVY, LIMIT, ON_BOUNDS, ON_MAX, ON_MIN, Outcome, Var, fixed, i32,
+    i64, set_max, set_min, wide_product,
+)  # fmt: skip
 
 LARGEST_ENERGY = declare(i64, 1 << 60)
 
@@ -56,8 +47,7 @@ class TimeTable(SharedResource):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         for i in range(self.count):
             duration = self.scope[self.count + i]
             demand = self.demands[i]
@@ -80,7 +70,6 @@ class TimeTable(SharedResource):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def build_profile(self) -> bint:
         self.steps = 0
         height: i64 = 0
@@ -109,7 +98,6 @@ class TimeTable(SharedResource):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def fit(self, i: i64) -> bint:
         start = self.scope[i]
         duration = self.duration[i]
@@ -138,7 +126,6 @@ class TimeTable(SharedResource):
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def is_own(self, i: i64, step: i64) -> bint:
         """Whether the step lies within the task's own compulsory part."""
         return self.last_start[i] <= self.times[step] and self.times[step + 1] <= self.first_end[i]
@@ -167,8 +154,7 @@ class EdgeFinder(SharedResource):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         capacity = self.capacity.max
         for mirrored in range(2):
             self.load(mirrored)
@@ -195,14 +181,12 @@ class EdgeFinder(SharedResource):
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def offer(self, i: i64, start: i64, excess: i64) -> void:
         if excess > 0 and excess > (self.candidate[i] - start) * self.demand[i]:
             self.candidate[i] = start + (excess + self.demand[i] - 1) // self.demand[i]
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def scan_densities(self, deadline: i64, capacity: i64) -> bint:
         energy: i64 = 0
         densest_energy: i64 = 0
@@ -225,7 +209,6 @@ class EdgeFinder(SharedResource):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def scan_slacks(self, deadline: i64, capacity: i64) -> void:
         least_slack = LIMIT
         tightest = deadline

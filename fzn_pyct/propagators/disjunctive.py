@@ -3,24 +3,12 @@
 from typing import Any
 
 from cython import (
-    bint,
-    cast,
-    cclass,
-    cfunc,
-    declare,
-    exceptval,
-    final,
-    inline,
-    nogil,
-    pointer,
-    sizeof,
-    struct,
-    void,
-)
-from cython.cimports.fzn_pyct.engine.domain import set_max, set_min
-from cython.cimports.fzn_pyct.engine.state import FAILED, FILTERED, HEAVY, ON_BOUNDS, ON_MIN
-from cython.cimports.fzn_pyct.engine.words import i32, i64
+    bint, cast, cclass, cfunc, declare, final, inline, nogil, pointer, sizeof, struct, void,
+)  # fmt: skip
 from cython.cimports.fzn_pyct.propagators.resource import Resource
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    FAILED, FILTERED, HEAVY, ON_BOUNDS, ON_MIN, Outcome, i64, set_max, set_min,
+)  # fmt: skip
 
 NEVER = declare(i64, -(1 << 62))
 
@@ -52,8 +40,7 @@ class Disjunctive(Resource):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         changes = self.store.changes
         # The cheaper rules reach their fixpoint first, with the rest of the model.
         for stage in range(4):
@@ -75,7 +62,6 @@ class Disjunctive(Resource):
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def clear(self) -> void:
         for k in range(1, 2 * self.leaves):
             self.tree[k] = Node(work=0, end=NEVER, grey_work=0, grey_end=NEVER)
@@ -83,7 +69,6 @@ class Disjunctive(Resource):
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def insert(self, i: i64) -> void:
         if self.duration[i] == 0:
             return
@@ -99,7 +84,6 @@ class Disjunctive(Resource):
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def end_without(self, i: i64) -> i64:
         """The earliest end of the inserted tasks other than i."""
         k = self.leaf_of[i]
@@ -116,7 +100,6 @@ class Disjunctive(Resource):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def detect_precedences(self) -> void:
         self.clear()
         inserted: i64 = 0
@@ -133,7 +116,6 @@ class Disjunctive(Resource):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def rule_out_last(self) -> bint:
         """A task that cannot follow all those that start before its deadline precedes one."""
         self.clear()
@@ -159,7 +141,6 @@ class Disjunctive(Resource):
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def combine(self, k: i64) -> void:
         left = self.tree[2 * k]
         right = self.tree[2 * k + 1]
@@ -172,7 +153,6 @@ class Disjunctive(Resource):
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def set_leaf(self, k: i64, grey_work: i64, grey_end: i64) -> void:
         self.tree[k] = Node(work=0, end=NEVER, grey_work=grey_work, grey_end=grey_end)
         while k > 1:
@@ -181,7 +161,6 @@ class Disjunctive(Resource):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def find_edges(self) -> bint:
         self.clear()
         for i in range(self.count):
@@ -206,7 +185,6 @@ class Disjunctive(Resource):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def responsible_leaf(self) -> i64:
         """The grey task behind the root's grey end."""
         k: i64 = 1

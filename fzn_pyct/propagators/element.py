@@ -2,21 +2,12 @@
 
 from typing import Any
 
-from cython import address, bint, cast, cclass, cfunc, declare, exceptval, final, nogil, pointer
-from cython.cimports.fzn_pyct.engine.domain import (
-    keep_shifted,
-    keep_word,
-    keep_words,
-    remove,
-    set_bounds,
-)
-from cython.cimports.fzn_pyct.engine.propagator import Propagator
-from cython.cimports.fzn_pyct.engine.queries import contains, fixed, value_from
-from cython.cimports.fzn_pyct.engine.queue import take_note
-from cython.cimports.fzn_pyct.engine.ranges import overlap, word_of
-from cython.cimports.fzn_pyct.engine.state import ENTAILED, FAILED, FILTERED, LINEAR, ON_CHANGE, Var
-from cython.cimports.fzn_pyct.engine.variable import IntVar
-from cython.cimports.fzn_pyct.engine.words import LIMIT, i32, i64, u64
+from cython import address, bint, cast, cclass, cfunc, declare, final, nogil, pointer
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    ENTAILED, FAILED, FILTERED, LIMIT, LINEAR, ON_CHANGE, IntVar, Outcome, Propagator, Var,
+    contains, filtered_if, fixed, i64, keep_shifted, keep_word, keep_words, overlap, remove,
+    set_bounds, take_note, u64, value_from, word_of,
+)  # fmt: skip
 from cython.cimports.libc.string import memset
 
 WORDS_UNITED = declare(i64, 16)
@@ -42,8 +33,7 @@ class ConstantElement(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         index = self.scope[0]
         result = self.scope[1]
         self.run += 1
@@ -88,8 +78,7 @@ class VariableElement(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         index = self.scope[0]
         result = self.scope[self.arity - 1]
         relevant: bint = False
@@ -99,7 +88,7 @@ class VariableElement(Propagator):
         if not relevant:
             return FILTERED
         if not fixed(index):
-            return self.filter_choice(index, result)
+            return filtered_if(self.filter_choice(index, result))
         chosen = self.scope[index.min]
         if not (keep_shifted(result, chosen, 0) and keep_shifted(chosen, result, 0)):
             return FAILED
@@ -107,7 +96,6 @@ class VariableElement(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def filter_choice(self, index: Var, result: Var) -> bint:
         first = result.min >> 6
         last = result.max >> 6

@@ -2,13 +2,11 @@
 
 from typing import Any
 
-from cython import address, bint, cclass, cfunc, exceptval, final, inline, nogil
-from cython.cimports.fzn_pyct.engine.domain import set_bounds
-from cython.cimports.fzn_pyct.engine.memory import write
-from cython.cimports.fzn_pyct.engine.propagator import Propagator
-from cython.cimports.fzn_pyct.engine.state import CONSTANT, FAILED, LINEAR, ON_BOUNDS, Var
-from cython.cimports.fzn_pyct.engine.variable import IntVar
-from cython.cimports.fzn_pyct.engine.words import LIMIT, i32, i64
+from cython import address, bint, cclass, cfunc, final, inline, nogil
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    CONSTANT, FAILED, LIMIT, LINEAR, ON_BOUNDS, IntVar, Outcome, Propagator, Var, filtered_if, i64,
+    set_bounds, write,
+)  # fmt: skip
 
 
 @final
@@ -30,28 +28,24 @@ class Extremum(Propagator):
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def low(self, x: Var) -> i64:
         return x.min if self.sign > 0 else -x.max
 
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def high(self, x: Var) -> i64:
         return x.max if self.sign > 0 else -x.min
 
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def narrow(self, x: Var, low: i64, high: i64) -> bint:
         return set_bounds(x, low, high) if self.sign > 0 else set_bounds(x, -high, -low)
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         floor = self.low(self.result)
         ceiling = self.high(self.result)
         reach = -LIMIT - 1
@@ -70,4 +64,4 @@ class Extremum(Propagator):
         write(self.store, address(self.count), count)
         if not self.narrow(self.result, floor, reach):
             return FAILED
-        return count > 1 or self.narrow(self.scope[0], floor, reach)
+        return filtered_if(count > 1 or self.narrow(self.scope[0], floor, reach))

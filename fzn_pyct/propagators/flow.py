@@ -6,20 +6,13 @@ consistency for global cardinality constraint", 1996.
 
 from typing import Any
 
-from cython import bint, cclass, cfunc, exceptval, final, inline, nogil, pointer, void
-from cython.cimports.fzn_pyct.engine.domain import remove, remove_range
-from cython.cimports.fzn_pyct.engine.queries import contains
-from cython.cimports.fzn_pyct.engine.state import (
-    FAILED,
-    FILTERED,
-    HEAVIEST,
-    ON_BOUNDS,
-    ON_CHANGE,
-    Var,
-)
-from cython.cimports.fzn_pyct.engine.words import LIMIT, i32, i64
+from cython import bint, cclass, cfunc, final, inline, nogil, pointer, void
 from cython.cimports.fzn_pyct.propagators.graph import GraphPropagator
 from cython.cimports.fzn_pyct.propagators.sorting import first_at_least
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    FAILED, FILTERED, HEAVIEST, LIMIT, ON_BOUNDS, ON_CHANGE, Outcome, Var, contains, i64, remove,
+    remove_range,
+)  # fmt: skip
 from cython.cimports.libc.string import memset
 
 
@@ -61,21 +54,18 @@ class Flow(GraphPropagator):
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def least(self, k: i64) -> i64:
         return self.scope[self.count + k].min if k < self.size else 0
 
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def most(self, k: i64) -> i64:
         return self.scope[self.count + k].max if k < self.size else self.count
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         self.read_domains()
         for i in range(self.count):
             if self.match[i] < 0 and not self.augment(i):
@@ -94,7 +84,6 @@ class Flow(GraphPropagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def forbid(self, x: Var, k: i64) -> void:
         if k < self.size:
             remove(x, self.cover[k])
@@ -107,7 +96,6 @@ class Flow(GraphPropagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def read_domains(self) -> void:
         """Lay out the arcs from variables to values, and drop what no longer fits the matching."""
         memset(self.load, 0, (self.size + 1) * 8)
@@ -134,7 +122,6 @@ class Flow(GraphPropagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def list_users(self) -> void:
         memset(self.first_user, -1, (self.size + 1) * 8)
         for i in range(self.count):
@@ -144,7 +131,6 @@ class Flow(GraphPropagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def augment(self, unmatched: i64) -> bint:
         """Match a variable or, given -1, move one from a value with a surplus to one in need."""
         self.list_users()
@@ -178,7 +164,6 @@ class Flow(GraphPropagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def shift_towards(self, k: i64) -> void:
         self.load[k] += 1
         while k >= 0 and self.reached_from[k] != self.count:
@@ -191,7 +176,6 @@ class Flow(GraphPropagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def add_residual_arcs(self) -> void:
         self.list_users()
         sink = self.count + self.size + 1

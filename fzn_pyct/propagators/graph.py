@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from cython import cast, cclass, cfunc, exceptval, nogil, pointer, void
-from cython.cimports.fzn_pyct.engine.propagator import Propagator
-from cython.cimports.fzn_pyct.engine.words import i32, i64
+from cython import cast, cclass, cfunc, nogil, pointer, void
+from cython.cimports.fzn_pyct.propagators.toolkit import Propagator, i32, i64
 
 
 @cclass
@@ -22,7 +21,6 @@ class GraphPropagator(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def find_components(self, nodes: i64) -> void:
         """Name each node's component by one of its members (Tarjan, 1972, without recursion)."""
         for v in range(nodes):

@@ -2,15 +2,11 @@
 
 from typing import Any
 
-from cython import address, cast, cclass, cfunc, exceptval, final, nogil, pointer
-from cython.cimports.fzn_pyct.engine.domain import assign, remove
-from cython.cimports.fzn_pyct.engine.memory import write
-from cython.cimports.fzn_pyct.engine.propagator import Propagator
-from cython.cimports.fzn_pyct.engine.queries import fixed
-from cython.cimports.fzn_pyct.engine.queue import take_note
-from cython.cimports.fzn_pyct.engine.ranges import word_of
-from cython.cimports.fzn_pyct.engine.state import FAILED, FILTERED, LINEAR, ON_CHANGE
-from cython.cimports.fzn_pyct.engine.words import bits_between, i32, i64, lowest_bit, u64
+from cython import address, cast, cclass, cfunc, final, nogil, pointer
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    FAILED, FILTERED, LINEAR, ON_CHANGE, Outcome, Propagator, assign, bits_between, fixed, i64,
+    lowest_bit, remove, take_note, u64, word_of, write,
+)  # fmt: skip
 
 
 @final
@@ -42,8 +38,7 @@ class Inverse(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         while self.task.note_count:
             i = take_note(address(self.task))
             x = self.scope[i]

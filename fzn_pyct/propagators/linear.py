@@ -3,37 +3,16 @@
 from typing import Any
 
 from cython import (
-    address,
-    bint,
-    cast,
-    cclass,
-    cfunc,
-    exceptval,
-    final,
-    inline,
-    nogil,
-    pointer,
-    sizeof,
-    struct,
-    void,
-)
-from cython.cimports.fzn_pyct.engine.domain import lower_max, raise_min, remove
-from cython.cimports.fzn_pyct.engine.memory import save, write
-from cython.cimports.fzn_pyct.engine.queries import fixed
-from cython.cimports.fzn_pyct.engine.state import (
-    CONSTANT,
-    ENTAILED,
-    FAILED,
-    FILTERED,
-    LINEAR,
-    ON_BOUNDS,
-    ON_FIX,
-    ON_MAX,
-    ON_MIN,
-    Var,
-)
-from cython.cimports.fzn_pyct.engine.words import ALL, floor_div, i32, i64, i128, u64, wide_product
-from cython.cimports.fzn_pyct.propagators.condition import CERTAIN, IMPOSSIBLE, UNDECIDED, Condition
+    address, bint, cast, cclass, cfunc, final, inline, nogil, pointer, sizeof, struct, void,
+)  # fmt: skip
+from cython.cimports.fzn_pyct.propagators.condition import (
+    CERTAIN, IMPOSSIBLE, UNDECIDED, Condition, Truth,
+)  # fmt: skip
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    ALL, CONSTANT, ENTAILED, FAILED, FILTERED, LINEAR, ON_BOUNDS, ON_FIX, ON_MAX, ON_MIN, Outcome,
+    Var, filtered_if, fixed, floor_div, i128, i64, lower_max, raise_min, remove, save, u64,
+    wide_product, write,
+)  # fmt: skip
 
 Term = struct(factor=i64, x=Var)
 
@@ -66,14 +45,13 @@ class Linear(Condition):
             if equality:
                 self.watch(i, i + 1, ON_BOUNDS if self.forward else ON_FIX)
             elif self.terms[i].factor > 0:
-                self.watch(i, i + 1, ON_MIN * self.forward | ON_MAX * self.backward)
+                self.watch(i, i + 1, self.events(ON_MIN, ON_MAX))
             else:
-                self.watch(i, i + 1, ON_MAX * self.forward | ON_MIN * self.backward)
+                self.watch(i, i + 1, self.events(ON_MAX, ON_MIN))
 
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def measure(self) -> void:
         low: i128 = 0
         high: i128 = 0
@@ -107,7 +85,6 @@ class Linear(Condition):
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def tighten(self, slack: i128, sign: i64) -> bint:
         """Keep each term within `slack` of its least value (sign 1) or its greatest (-1)."""
         if slack < 0:
@@ -127,11 +104,14 @@ class Linear(Condition):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def enforce(self) -> i32:
+    def enforce(self) -> Outcome:
         self.measure()
         if not self.equality:
-            return ENTAILED if self.high <= self.rest else self.tighten(self.rest - self.low, 1)
+            return (
+                ENTAILED
+                if self.high <= self.rest
+                else filtered_if(self.tighten(self.rest - self.low, 1))
+            )
         if self.rest > self.high or not self.tighten(self.rest - self.low, 1):
             return FAILED
         self.tighten(self.high - self.rest, -1)
@@ -139,15 +119,18 @@ class Linear(Condition):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def refute(self) -> i32:
+    def refute(self) -> Outcome:
         self.measure()
         if not self.equality:
-            return ENTAILED if self.low > self.rest else self.tighten(self.high - self.rest - 1, -1)
+            return (
+                ENTAILED
+                if self.low > self.rest
+                else filtered_if(self.tighten(self.high - self.rest - 1, -1))
+            )
         if self.rest < self.low or self.rest > self.high:
             return ENTAILED
         if self.count != 1:
-            return self.count != 0
+            return filtered_if(self.count != 0)
         last = self.terms[0]
         value = cast(i64, floor_div(self.rest, last.factor))
         if wide_product(value, last.factor) == self.rest:
@@ -156,8 +139,7 @@ class Linear(Condition):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def truth(self) -> i32:
+    def truth(self) -> Truth:
         self.measure()
         if self.low > self.rest or (self.equality and self.high < self.rest):
             return IMPOSSIBLE

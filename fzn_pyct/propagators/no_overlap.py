@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from cython import NULL, address, bint, cclass, cfunc, exceptval, final, inline, nogil, pointer
-from cython.cimports.fzn_pyct.engine.domain import remove_range, set_max, set_min
-from cython.cimports.fzn_pyct.engine.propagator import Propagator
-from cython.cimports.fzn_pyct.engine.queue import take_note
-from cython.cimports.fzn_pyct.engine.state import FAILED, FILTERED, HEAVY, ON_BOUNDS, Var
-from cython.cimports.fzn_pyct.engine.words import i32, i64
+from cython import NULL, address, bint, cclass, cfunc, final, inline, nogil, pointer
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    FAILED, FILTERED, HEAVY, ON_BOUNDS, Outcome, Propagator, Var, i64, remove_range, run_again,
+    set_max, set_min, take_note,
+)  # fmt: skip
 
 
 @final
@@ -30,8 +29,7 @@ class NoOverlap(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         # Not until the notes run out: two boxes can push each other a step at a time.
         for _ in range(self.count):
             if self.task.note_count == 0:
@@ -40,13 +38,13 @@ class NoOverlap(Propagator):
             for other in range(self.count):
                 if other != box and not self.separate(box, other):
                     return FAILED
-        self.store.changes += self.task.note_count  # asks for another run
+        if self.task.note_count:
+            run_again(self.store)
         return FILTERED
 
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def separate(self, one: i64, other: i64) -> bint:
         before: pointer[Var] = NULL
         after: pointer[Var] = NULL
@@ -74,7 +72,6 @@ class NoOverlap(Propagator):
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def keep_clear(box: pointer[Var], other: pointer[Var]) -> bint:
     """Remove the positions from which the box can be on neither side of the other."""
     return remove_range(box[0], other[0].max - box[1].min + 1, other[0].min + other[1].min - 1)

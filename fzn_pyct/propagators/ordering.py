@@ -2,21 +2,11 @@
 
 from typing import Any
 
-from cython import address, bint, cclass, cfunc, exceptval, final, nogil
-from cython.cimports.fzn_pyct.engine.domain import assign, remove, set_max, set_min
-from cython.cimports.fzn_pyct.engine.memory import write
-from cython.cimports.fzn_pyct.engine.propagator import Propagator
-from cython.cimports.fzn_pyct.engine.queries import contains, fixed
-from cython.cimports.fzn_pyct.engine.state import (
-    ENTAILED,
-    FAILED,
-    FILTERED,
-    LINEAR,
-    ON_CHANGE,
-    ON_MAX,
-    ON_MIN,
-)
-from cython.cimports.fzn_pyct.engine.words import i32, i64
+from cython import address, bint, cclass, cfunc, final, nogil
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    ENTAILED, FAILED, FILTERED, LINEAR, ON_CHANGE, ON_MAX, ON_MIN, Outcome, Propagator, assign,
+    contains, fixed, i64, remove, set_max, set_min, write,
+)  # fmt: skip
 
 
 @final
@@ -40,8 +30,7 @@ class Lexicographic(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         x = self.scope
         y = self.scope + self.length
         for i in range(self.first, self.length):
@@ -57,7 +46,6 @@ class Lexicographic(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def can_follow(self, start: i64) -> bint:
         """Whether the order can hold from `start` on, if all before it is equal."""
         for i in range(start, self.length):
@@ -86,8 +74,7 @@ class Precede(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         first = self.first
         while first < self.arity:
             if not remove(self.scope[first], self.later):

@@ -5,11 +5,9 @@ The scope begins with the starts and then the durations. A task counts with its 
 
 from typing import Any
 
-from cython import bint, cast, cclass, cfunc, exceptval, nogil, pointer, void
-from cython.cimports.fzn_pyct.engine.domain import set_max, set_min
-from cython.cimports.fzn_pyct.engine.propagator import Propagator
-from cython.cimports.fzn_pyct.engine.words import i64
+from cython import bint, cast, cclass, cfunc, nogil, pointer, void
 from cython.cimports.fzn_pyct.propagators.sorting import sort_by
+from cython.cimports.fzn_pyct.propagators.toolkit import Propagator, i64, set_max, set_min
 
 
 @cclass
@@ -27,7 +25,6 @@ class Resource(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def load(self, mirrored: bint) -> void:
         self.mirrored = mirrored
         for i in range(self.count):
@@ -45,21 +42,18 @@ class Resource(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def sort_windows(self) -> void:
         sort_by(self.by_release, self.release, self.count)
         sort_by(self.by_deadline, self.deadline, self.count)
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def sort_cores(self) -> void:
         sort_by(self.by_first_end, self.first_end, self.count)
         sort_by(self.by_last_start, self.last_start, self.count)
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def apply_releases(self) -> bint:
         for i in range(self.count):
             if self.mirrored:

@@ -2,18 +2,13 @@
 
 from typing import Any
 
-from cython import bint, cast, cclass, cfunc, declare, exceptval, final, inline, nogil, pointer
-from cython.cimports.fzn_pyct.engine.domain import set_bounds
-from cython.cimports.fzn_pyct.engine.state import (
-    ENTAILED,
-    FAILED,
-    FILTERED,
-    LINEAR,
-    ON_BOUNDS,
-    ON_FIX,
-)
-from cython.cimports.fzn_pyct.engine.words import i32, i64
-from cython.cimports.fzn_pyct.propagators.condition import CERTAIN, IMPOSSIBLE, UNDECIDED, Condition
+from cython import bint, cast, cclass, cfunc, declare, final, inline, nogil, pointer
+from cython.cimports.fzn_pyct.propagators.condition import (
+    CERTAIN, IMPOSSIBLE, UNDECIDED, Condition, Truth,
+)  # fmt: skip
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    ENTAILED, FAILED, FILTERED, LINEAR, ON_BOUNDS, ON_FIX, Outcome, i32, i64, set_bounds,
+)  # fmt: skip
 
 # The states of a scan over the elements, as bits. The set that has the first element of its own
 # leads: it comes first if the other has one more, and last if the other has ended.
@@ -48,8 +43,7 @@ class SetOrder(Condition):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def truth(self) -> i32:
+    def truth(self) -> Truth:
         ends = self.scan()
         if not ends & (A_LEADS | AFTER):
             return CERTAIN
@@ -57,20 +51,17 @@ class SetOrder(Condition):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def enforce(self) -> i32:
+    def enforce(self) -> Outcome:
         return self.end_in(EQUAL | B_LEADS | BEFORE)
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def refute(self) -> i32:
+    def refute(self) -> Outcome:
         return self.end_in(A_LEADS | AFTER)
 
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def step(self, states: i32, in_a: bint, in_b: bint) -> i32:
         after: i32 = states & (BEFORE | AFTER)
         if states & EQUAL:
@@ -83,7 +74,6 @@ class SetOrder(Condition):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def scan(self) -> i32:
         """Fill `reached`, and return the states that the scan can end in."""
         size_a = self.scope[self.arity - 2]
@@ -106,8 +96,7 @@ class SetOrder(Condition):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def end_in(self, wanted: i32) -> i32:
+    def end_in(self, wanted: i32) -> Outcome:
         ends = self.scan()
         if not ends & wanted:
             return FAILED

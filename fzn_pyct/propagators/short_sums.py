@@ -2,21 +2,11 @@
 
 from typing import Any
 
-from cython import bint, cast, cclass, cfunc, declare, exceptval, final, nogil, pointer
-from cython.cimports.fzn_pyct.engine.domain import remove, set_bounds
-from cython.cimports.fzn_pyct.engine.propagator import Propagator
-from cython.cimports.fzn_pyct.engine.queries import contains, value_from
-from cython.cimports.fzn_pyct.engine.state import (
-    CONSTANT,
-    FAILED,
-    FILTERED,
-    HEAVY,
-    ON_BOUNDS,
-    ON_CHANGE,
-    Var,
-)
-from cython.cimports.fzn_pyct.engine.variable import IntVar
-from cython.cimports.fzn_pyct.engine.words import ceil_div, i32, i64
+from cython import bint, cast, cclass, cfunc, declare, final, nogil, pointer
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    CONSTANT, FAILED, FILTERED, HEAVY, ON_BOUNDS, ON_CHANGE, IntVar, Outcome, Propagator, Var,
+    ceil_div, contains, i64, remove, set_bounds, value_from,
+)  # fmt: skip
 
 MOST_VALUES_TRIED = declare(i64, 1 << 16)
 
@@ -41,8 +31,7 @@ class Shift(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         x = self.x
         y = self.y
         offset = self.offset
@@ -81,8 +70,7 @@ class Sum(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         x = self.x
         y = self.y
         z = self.z
@@ -121,8 +109,7 @@ class DomainSum(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         for target in range(3):
             x = self.scope[target]
             v = x.min if x.size <= MOST_VALUES_TRIED else x.max + 1
@@ -135,7 +122,6 @@ class DomainSum(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def reachable(self, first: i64, second: i64, total: i64) -> bint:
         """Whether two terms can add up to `total`. The first has the larger factor."""
         x = self.scope[first]

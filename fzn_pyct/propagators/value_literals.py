@@ -2,22 +2,11 @@
 
 from typing import Any
 
-from cython import address, cclass, cfunc, exceptval, final, nogil, pointer
-from cython.cimports.fzn_pyct.engine.domain import assign, remove
-from cython.cimports.fzn_pyct.engine.memory import write
-from cython.cimports.fzn_pyct.engine.propagator import Propagator
-from cython.cimports.fzn_pyct.engine.queries import contains, fixed
-from cython.cimports.fzn_pyct.engine.queue import take_note
-from cython.cimports.fzn_pyct.engine.state import (
-    CONSTANT,
-    ENTAILED,
-    FAILED,
-    FILTERED,
-    ON_CHANGE,
-    ON_FIX,
-)
-from cython.cimports.fzn_pyct.engine.variable import IntVar
-from cython.cimports.fzn_pyct.engine.words import i32, i64
+from cython import address, cclass, cfunc, final, nogil, pointer
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    CONSTANT, ENTAILED, FAILED, FILTERED, ON_CHANGE, ON_FIX, IntVar, Outcome, Propagator, assign,
+    contains, fixed, i64, remove, take_note, write,
+)  # fmt: skip
 
 
 @final
@@ -41,8 +30,7 @@ class ValueLiterals(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         x = self.scope[self.arity - 1]
         while self.task.note_count:
             i = take_note(address(self.task))

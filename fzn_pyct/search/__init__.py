@@ -1,1 +1,1 @@
-"""Internal. Branching, depth-first search with bounding, restarts and neighbourhoods."""
+"""Branching, depth-first search with bounding, restarts and neighbourhoods."""

@@ -8,50 +8,19 @@ from collections.abc import Sequence
 from typing import Any
 
 from cython import (
-    NULL,
-    address,
-    bint,
-    cast,
-    cclass,
-    cfunc,
-    declare,
-    double,
-    exceptval,
-    final,
-    inline,
-    nogil,
-    p_const_void,
-    p_void,
-    pointer,
-    sizeof,
-    void,
-)
+    NULL, address, bint, cast, cclass, cfunc, declare, double, exceptval, final, inline, nogil,
+    p_const_void, p_void, pointer, sizeof, void,
+)  # fmt: skip
 from cython.cimports.fzn_pyct.engine.decision import EQUALS, Decision
 from cython.cimports.fzn_pyct.engine.engine import Engine
-from cython.cimports.fzn_pyct.engine.memory import breathe, data_of, write
-from cython.cimports.fzn_pyct.engine.queries import contains, fixed, value_from
-from cython.cimports.fzn_pyct.engine.state import Var
-from cython.cimports.fzn_pyct.engine.variable import IntVar
-from cython.cimports.fzn_pyct.engine.words import ALL, i32, i64, scramble, u64
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    ALL, IntVar, Var, breathe, contains, data_of, fixed, i32, i64, scramble, u64, value_from, write,
+)  # fmt: skip
 from cython.cimports.fzn_pyct.search.choices import (
-    ANTI_FIRST_FAIL,
-    DOM_W_DEG,
-    FIRST_FAIL,
-    HINT,
-    HINTED,
-    IMPACT,
-    INDOMAIN_MAX,
-    INPUT_ORDER,
-    LARGEST,
-    LAST_CONFLICT,
-    MOST_CONSTRAINED,
-    OCCURRENCE,
-    OUTDOMAIN_MAX,
-    OUTDOMAIN_MIN,
-    SMALLEST,
-    Stage,
-    choose_value,
-)
+    ANTI_FIRST_FAIL, DOM_W_DEG, FIRST_FAIL, HINT, HINTED, IMPACT, INDOMAIN_MAX, INPUT_ORDER,
+    LARGEST, LAST_CONFLICT, MOST_CONSTRAINED, OCCURRENCE, OUTDOMAIN_MAX, OUTDOMAIN_MIN, SMALLEST,
+    Stage, choose_value,
+)  # fmt: skip
 from cython.cimports.libc.stdlib import qsort
 
 # The default search looks at this many open variables, so that a node is cheap in a huge model.
@@ -88,6 +57,7 @@ class Brancher:
                 self.impacts = cast(pointer[double], self.zeros(engine.store.variables.count, 8))
 
     @cfunc
+    @exceptval(check=True)
     def zeros(self, count: i64, item_size: i64) -> p_void:
         self.buffers.append(bytearray(count * item_size + 8))
         return data_of(self.buffers[-1])
@@ -112,7 +82,6 @@ class Brancher:
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def observe(self, x: Var, changes: i64, failed: bint) -> void:
         if failed:
             self.conflict = x
@@ -121,7 +90,6 @@ class Brancher:
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def branch(self, decision: pointer[Decision]) -> bint:
         """Fill in the next decision; False if every variable is fixed."""
         for k in range(self.stage_count):
@@ -152,7 +120,6 @@ class Brancher:
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def is_done(stage: pointer[Stage], i: i64) -> bint:
     x = stage.variables[i]
     return fixed(x) or (stage.selection == HINTED and not contains(x, stage.keys[i]))
@@ -161,14 +128,12 @@ def is_done(stage: pointer[Stage], i: i64) -> bint:
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def weighted_degree(x: Var) -> double:
     return (x.weight + x.subscriber_count) / x.size
 
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def heavier_first(one: p_const_void, other: p_const_void) -> i32:
     x = cast(pointer[Var], one)[0]
     y = cast(pointer[Var], other)[0]
@@ -177,7 +142,6 @@ def heavier_first(one: p_const_void, other: p_const_void) -> i32:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def select(brancher: Brancher, stage: pointer[Stage]) -> Var:
     selection = stage.selection
     variables = stage.variables
@@ -205,7 +169,6 @@ def select(brancher: Brancher, stage: pointer[Stage]) -> Var:
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def rank(stage: pointer[Stage], i: i64) -> i64:
     """The least is selected."""
     x = stage.variables[i]
@@ -222,7 +185,6 @@ def rank(stage: pointer[Stage], i: i64) -> i64:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def select_by_history(brancher: Brancher, stage: pointer[Stage]) -> Var:
     candidates = stage.count
     if stage.selection == LAST_CONFLICT:
@@ -248,7 +210,6 @@ def select_by_history(brancher: Brancher, stage: pointer[Stage]) -> Var:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def branch_on_set(stage: pointer[Stage], decision: pointer[Decision]) -> void:
     """Select a set by its undecided elements, then put one of them in or out."""
     best: i64 = -1

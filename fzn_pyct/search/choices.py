@@ -1,26 +1,15 @@
 """Value choices: the first side of the branch on a variable that is not fixed."""
 
-from cython import bint, cast, cfunc, declare, exceptval, inline, nogil, pointer, void
+from cython import bint, cast, cfunc, declare, inline, nogil, pointer, void
 from cython.cimports.fzn_pyct.engine.decision import ABOVE, AT_MOST, DIFFERS, EQUALS, Decision
-from cython.cimports.fzn_pyct.engine.queries import is_interval, value_from, value_to
-from cython.cimports.fzn_pyct.engine.ranges import nth_value, run_end
-from cython.cimports.fzn_pyct.engine.state import Var
-from cython.cimports.fzn_pyct.engine.words import LIMIT, i64, scramble, u64
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    LIMIT, Var, i64, is_interval, nth_value, run_end, scramble, u64, value_from, value_to,
+)  # fmt: skip
 from cython.cimports.fzn_pyct.search.choices import (
-    INDOMAIN_INTERVAL,
-    INDOMAIN_MAX,
-    INDOMAIN_MEDIAN,
-    INDOMAIN_MIDDLE,
-    INDOMAIN_MIN,
-    INDOMAIN_RANDOM,
-    INDOMAIN_REVERSE_SPLIT,
-    INDOMAIN_SPLIT_RANDOM,
-    LOW,
-    OUTDOMAIN_MAX,
-    OUTDOMAIN_MEDIAN,
-    OUTDOMAIN_MIN,
-    OUTDOMAIN_RANDOM,
-)
+    INDOMAIN_INTERVAL, INDOMAIN_MAX, INDOMAIN_MEDIAN, INDOMAIN_MIDDLE, INDOMAIN_MIN,
+    INDOMAIN_RANDOM, INDOMAIN_REVERSE_SPLIT, INDOMAIN_SPLIT_RANDOM, LOW, OUTDOMAIN_MAX,
+    OUTDOMAIN_MEDIAN, OUTDOMAIN_MIN, OUTDOMAIN_RANDOM,
+)  # fmt: skip
 
 WIDEST_ENUMERATED = declare(i64, 256)
 
@@ -28,7 +17,6 @@ WIDEST_ENUMERATED = declare(i64, 256)
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def random_below(seed: pointer[u64], bound: i64) -> i64:
     seed[0] += 1
     return scramble(scramble(seed[0])) % cast(u64, bound)
@@ -37,7 +25,6 @@ def random_below(seed: pointer[u64], bound: i64) -> i64:
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def decide(decision: pointer[Decision], operator: i64, value: i64) -> void:
     decision.operator = operator
     decision.value = value
@@ -45,7 +32,6 @@ def decide(decision: pointer[Decision], operator: i64, value: i64) -> void:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def choose_value(x: Var, choice: i64, seed: pointer[u64], decision: pointer[Decision]) -> void:
     middle = (x.min + x.max) >> 1
     if choice == LOW:

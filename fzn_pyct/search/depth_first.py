@@ -9,31 +9,15 @@ from typing import Any
 
 import numpy as np
 from cython import (
-    NULL,
-    address,
-    bint,
-    cast,
-    cclass,
-    cfunc,
-    declare,
-    double,
-    exceptval,
-    final,
-    inline,
-    nogil,
-    pointer,
-    sizeof,
-    void,
-)
+    NULL, address, bint, cast, cclass, cfunc, declare, double, final, inline, nogil, pointer,
+    sizeof, void,
+)  # fmt: skip
 from cython.cimports.fzn_pyct.engine.decision import AT_MOST, Decision, impose
-from cython.cimports.fzn_pyct.engine.domain import assign, set_max, set_min
 from cython.cimports.fzn_pyct.engine.engine import Engine
-from cython.cimports.fzn_pyct.engine.memory import data_of, make_room
-from cython.cimports.fzn_pyct.engine.propagator import Propagator
-from cython.cimports.fzn_pyct.engine.queries import contains, fixed
-from cython.cimports.fzn_pyct.engine.state import Pile, Var
-from cython.cimports.fzn_pyct.engine.variable import IntVar
-from cython.cimports.fzn_pyct.engine.words import LIMIT, i32, i64, shared_load
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    LIMIT, IntVar, Pile, Propagator, Var, assign, contains, data_of, fixed, i32, i64, make_room,
+    set_max, set_min, shared_load,
+)  # fmt: skip
 from cython.cimports.fzn_pyct.search.brancher import Brancher
 from cython.cimports.libc.stdlib import free
 from cython.cimports.libc.string import memcpy
@@ -41,18 +25,18 @@ from cython.cimports.libc.string import memcpy
 DECAY = declare(double, 1 / 0.99)  # later failures weigh more
 
 
-class Outcome(IntEnum):
+class Ending(IntEnum):
     SOLUTION = 0
     EXHAUSTED = 1
     PAUSED = 2
     HALTED = 3
 
 
-OUTCOMES = tuple(Outcome)
-SOLUTION = declare(i32, Outcome.SOLUTION)
-EXHAUSTED = declare(i32, Outcome.EXHAUSTED)
-PAUSED = declare(i32, Outcome.PAUSED)
-HALTED = declare(i32, Outcome.HALTED)
+ENDINGS = tuple(Ending)
+SOLUTION = declare(i32, Ending.SOLUTION)
+EXHAUSTED = declare(i32, Ending.EXHAUSTED)
+PAUSED = declare(i32, Ending.PAUSED)
+HALTED = declare(i32, Ending.HALTED)
 
 
 @final
@@ -147,14 +131,14 @@ class DepthFirst:
                         self.dead = True
                         break
 
-    def run(self, failures: i64 = -1, nodes: i64 = -1) -> Outcome:
+    def run(self, failures: i64 = -1, nodes: i64 = -1) -> Ending:
         """Go on to the next solution, or pause after so many more failures or nodes."""
         last_failure = self.failures + failures if failures >= 0 else LIMIT
         last_node = self.nodes + nodes if nodes >= 0 else LIMIT
         with nogil:
-            outcome = self.explore(last_failure, last_node)
+            ending = self.explore(last_failure, last_node)
         self.engine.check()
-        return OUTCOMES[HALTED if outcome != SOLUTION and self.engine.halted() else outcome]
+        return ENDINGS[HALTED if ending != SOLUTION and self.engine.halted() else ending]
 
     def solution(self) -> list[int]:
         return [self.engine.variable(self.shown[i]).min for i in range(self.shown_count)]
@@ -187,14 +171,12 @@ class DepthFirst:
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def decisions(self) -> pointer[Decision]:
         return cast(pointer[Decision], self.path.items)
 
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def extend(self, decision: Decision) -> void:
         if make_room(address(self.engine.store), address(self.path), sizeof(Decision)):
             self.decisions()[self.path.count] = decision
@@ -203,7 +185,6 @@ class DepthFirst:
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def bound(self) -> bint:
         if self.objective == NULL:
             return True
@@ -212,7 +193,6 @@ class DepthFirst:
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def explore(self, last_failure: i64, last_node: i64) -> i32:
         if self.dead or (self.at_solution and not self.backtrack()):
             return EXHAUSTED
@@ -234,7 +214,6 @@ class DepthFirst:
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def descend(self) -> bint:
         """Impose the next decision. The last side of a branch needs no level of its own."""
         store = address(self.engine.store)
@@ -259,7 +238,6 @@ class DepthFirst:
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def blame(self) -> void:
         cast(Propagator, self.engine.culprit.owner).blame(self.bump)
         self.bump *= DECAY
@@ -270,7 +248,6 @@ class DepthFirst:
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def backtrack(self) -> bint:
         """Turn to the other side of the deepest open decision; False if there is none."""
         path = self.decisions()
@@ -297,7 +274,6 @@ class DepthFirst:
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def shown_is_fixed(self) -> bint:
         for i in range(self.shown_count - 1, -1, -1):
             if not fixed(self.engine.variable(self.shown[i])):
@@ -308,7 +284,6 @@ class DepthFirst:
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def supersedes(later: Decision, earlier: Decision) -> bint:
     same: bint = later.number == earlier.number and later.operator == earlier.operator
     return same and not earlier.open and later.operator >= AT_MOST

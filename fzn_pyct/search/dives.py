@@ -10,7 +10,7 @@ import numpy as np
 from fzn_pyct.engine.engine import Engine
 from fzn_pyct.engine.variable import IntVar
 from fzn_pyct.search.brancher import Brancher
-from fzn_pyct.search.depth_first import DepthFirst, Outcome
+from fzn_pyct.search.depth_first import DepthFirst, Ending
 from fzn_pyct.search.neighbourhoods import (
     ByConstraints,
     Neighbourhood,
@@ -98,12 +98,12 @@ class Diver:
         if not search.begin(dive.brancher, ambition=self._ambition):
             return None
         search.keep(dive.neighbourhood.kept(values, self._rng), values, DIVE_FAILURES)
-        outcome = advance(search, observer, DIVE_FAILURES + 4 * self._stalled)
+        ending = advance(search, observer, DIVE_FAILURES + 4 * self._stalled)
         search.retreat()
         gain = cost - observer.incumbent[0]
         if not gain:
-            dive.neighbourhood.adapt(outcome is Outcome.EXHAUSTED)
-        return None if outcome is Outcome.HALTED else gain
+            dive.neighbourhood.adapt(ending is Ending.EXHAUSTED)
+        return None if ending is Ending.HALTED else gain
 
     def _choose(self) -> Dive:
         dives = self._dives

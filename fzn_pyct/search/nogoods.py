@@ -6,28 +6,14 @@ Lecoutre, Sais, Tabary and Vidal, "Recording and minimizing nogoods from restart
 from typing import Any
 
 from cython import (
-    address,
-    bint,
-    cast,
-    cclass,
-    cfunc,
-    exceptval,
-    final,
-    inline,
-    nogil,
-    p_char,
-    pointer,
-    sizeof,
-    struct,
-    void,
-)
+    address, bint, cast, cclass, cfunc, final, inline, nogil, p_char, pointer, sizeof, struct, void,
+)  # fmt: skip
 from cython.cimports.fzn_pyct.engine.decision import Decision, holds, impose
 from cython.cimports.fzn_pyct.engine.engine import Engine
-from cython.cimports.fzn_pyct.engine.memory import data_of, make_room
-from cython.cimports.fzn_pyct.engine.propagator import Propagator
-from cython.cimports.fzn_pyct.engine.queue import add_note, enqueue, take_note
-from cython.cimports.fzn_pyct.engine.state import IDLE, LINEAR, ON_CHANGE, Pile, Var
-from cython.cimports.fzn_pyct.engine.words import i32, i64
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    IDLE, LINEAR, ON_CHANGE, Outcome, Pile, Propagator, Var, add_note, data_of, enqueue,
+    filtered_if, i32, i64, make_room, take_note,
+)  # fmt: skip
 from cython.cimports.libc.stdlib import free
 
 # The first `length` premises and `refuted` do not all hold. Two of them that do not hold yet are
@@ -102,7 +88,6 @@ class Nogoods(Propagator):
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def link(self, watch: i64) -> void:
         nogood = cast(pointer[Nogood], self.nogoods.items) + (watch >> 1)
         number = part(nogood, nogood.watched[watch & 1]).number
@@ -112,14 +97,12 @@ class Nogoods(Propagator):
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def is_true(self, decision: pointer[Decision], flip: i64) -> bint:
         return holds(self.variables[decision.number], decision.operator ^ flip, decision.value)
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         alive: bint = True
         while alive and self.task.note_count:
             number = take_note(address(self.task))
@@ -131,12 +114,11 @@ class Nogoods(Propagator):
                 alive = alive and self.revise(nogood, watch & 1)
                 self.link(watch)
                 watch = following
-        return alive
+        return filtered_if(alive)
 
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def revise(self, nogood: pointer[Nogood], side: i64) -> bint:
         other = part(nogood, nogood.watched[1 - side])
         if not self.is_true(part(nogood, nogood.watched[side]), 0) or self.is_true(other, 1):
@@ -151,6 +133,5 @@ class Nogoods(Propagator):
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def part(nogood: pointer[Nogood], i: i64) -> pointer[Decision]:
     return nogood.premises + i if i < nogood.length else address(nogood.refuted)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from fzn_pyct.errors import Stopped
 from fzn_pyct.search.brancher import Brancher
-from fzn_pyct.search.depth_first import DepthFirst, Outcome
+from fzn_pyct.search.depth_first import DepthFirst, Ending
 
 Piece = NDArray[np.int64]  # a row of (variable, operator, value, open) for each decision
 _OPERATOR, _OPEN = 1, 3
@@ -57,15 +57,15 @@ def explore(
     batch = FIRST_BATCH + len(piece)  # so that resuming a deep path is never most of the work
     while True:
         started = time.perf_counter()
-        outcome = search.run(nodes=batch)
-        if outcome is Outcome.SOLUTION:
+        ending = search.run(nodes=batch)
+        if ending is Ending.SOLUTION:
             report(search)
             if not enough():
                 continue
-            outcome = search.run(nodes=0)
-        if outcome is Outcome.HALTED:
+            ending = search.run(nodes=0)
+        if ending is Ending.HALTED:
             raise Stopped
-        if outcome is Outcome.EXHAUSTED:
+        if ending is Ending.EXHAUSTED:
             return None
         if enough():
             rest: Piece = search.remainder()

@@ -4,7 +4,7 @@ from typing import Any, Protocol
 
 from fzn_pyct.engine.engine import Engine
 from fzn_pyct.limits import LARGEST_VALUE
-from fzn_pyct.search.depth_first import DepthFirst, Outcome
+from fzn_pyct.search.depth_first import DepthFirst, Ending
 
 
 class Observer(Protocol):
@@ -14,13 +14,13 @@ class Observer(Protocol):
         """The search stands at a solution."""
 
 
-def advance(search: DepthFirst, observer: Observer, failures: int | None = None) -> Outcome:
+def advance(search: DepthFirst, observer: Observer, failures: int | None = None) -> Ending:
     """Report solutions until the search ends, or has failed so many more times."""
     end = None if failures is None else search.failures + min(failures, LARGEST_VALUE // 2)
     while True:
-        outcome = search.run(-1 if end is None else max(end - search.failures, 0))
-        if outcome is not Outcome.SOLUTION:
-            return outcome
+        ending = search.run(-1 if end is None else max(end - search.failures, 0))
+        if ending is not Ending.SOLUTION:
+            return ending
         observer.report(search)
         # A better solution counts as a failure, or a crawl of small steps would never pause.
         # Without an objective there is no more pausing: this tree holds the rest, each once.

@@ -10,7 +10,7 @@ from fzn_pyct.engine.variable import IntVar
 from fzn_pyct.search.brancher import Brancher
 from fzn_pyct.search.choices import Choice, Selection  # type: ignore[attr-defined]
 from fzn_pyct.search.cutoffs import geometric_cutoffs
-from fzn_pyct.search.depth_first import DepthFirst, Outcome
+from fzn_pyct.search.depth_first import DepthFirst, Ending
 from fzn_pyct.search.dives import Diver, plan_dives
 from fzn_pyct.search.nogoods import Nogoods
 from fzn_pyct.search.plan import Phase, Plan
@@ -80,7 +80,7 @@ class Strategy:
         if self.restarts_itself:
             return self._restart(observer, branchers)
         self.search.begin(branchers[0])
-        return advance(self.search, observer) is Outcome.EXHAUSTED
+        return advance(self.search, observer) is Ending.EXHAUSTED
 
     def _restart(self, observer: Observer, branchers: list[Brancher]) -> bool:
         plan, engine, search = self._plan, self.engine, self.search
@@ -94,9 +94,9 @@ class Strategy:
             guided = self._free and self.restarts % UNGUIDED_EVERY != UNGUIDED_EVERY - 1
             brancher.follow(best[1] if best and guided else None)
             search.begin(brancher)
-            outcome = advance(search, observer, cutoff)
-            if outcome is not Outcome.PAUSED:
-                return outcome is Outcome.EXHAUSTED
+            ending = advance(search, observer, cutoff)
+            if ending is not Ending.PAUSED:
+                return ending is Ending.EXHAUSTED
             path = search.remainder()
             search.retreat()
             if not nogoods.record(path):

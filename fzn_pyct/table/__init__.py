@@ -1,1 +1,1 @@
-"""Internal. The shared, immutable relation and the propagators over it."""
+"""The shared, immutable relation and the propagators over it."""

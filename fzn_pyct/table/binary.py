@@ -4,13 +4,12 @@ using bitwise operations", 2008)."""
 from typing import Any
 
 import numpy as np
-from cython import bint, cast, cclass, cfunc, double, exceptval, final, nogil, pointer, void
-from cython.cimports.fzn_pyct.engine.domain import use_bits
-from cython.cimports.fzn_pyct.engine.memory import data_of
-from cython.cimports.fzn_pyct.engine.propagator import Propagator
-from cython.cimports.fzn_pyct.engine.state import CONSTANT, FAILED, FILTERED, ON_CHANGE, Var
-from cython.cimports.fzn_pyct.engine.variable import IntVar
-from cython.cimports.fzn_pyct.engine.words import bit_of, has_avx2, i32, i64, u64, unite_lines
+from cython import bint, cast, cclass, cfunc, double, final, nogil, pointer, void
+from cython.cimports.fzn_pyct.engine.words import unite_lines
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    CONSTANT, FAILED, FILTERED, ON_CHANGE, IntVar, Outcome, Propagator, Var, bit_of, data_of,
+    has_avx2, i64, u64, use_bits,
+)  # fmt: skip
 from cython.cimports.fzn_pyct.table.relation import Relation
 from cython.cimports.fzn_pyct.table.windows import keep_window, read_window
 from cython.cimports.libc.string import memset
@@ -65,8 +64,7 @@ class BinaryTables(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         memset(self.supported, 0, self.stride * 8)
         codes = read_window(self.source, self.low)
         unite_lines(self.avx2, self.supported, self.matrix, self.stride, codes)
@@ -80,7 +78,6 @@ class BinaryTables(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def blame(self, amount: double) -> void:
         self.source.weight += amount
         self.scope[self.emptied].weight += amount

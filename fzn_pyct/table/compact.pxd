@@ -1,8 +1,11 @@
-from fzn_pyct.engine.words cimport i32, i64
+from fzn_pyct.engine.state cimport Outcome
+from fzn_pyct.engine.words cimport i64
 from fzn_pyct.table.tracker cimport RowTracker
 
 cdef class CompactTable(RowTracker):
-    cdef i64 filtered_at  # the live count when every value last had a support; 0: never
+    # Trailed. The live count when every value last had a live row, or 0 before the first run.
+    # The count only falls, so while it equals this no row has died and there is nothing to filter.
+    cdef i64 filtered_at
 
-    cdef i32 enforce(self) noexcept nogil
-    cdef i32 filter(self) noexcept nogil
+    cdef Outcome enforce(self) noexcept nogil
+    cdef Outcome filter(self) noexcept nogil

@@ -6,31 +6,20 @@ three give the same domain. With `Tuning.plain` it is always the values, as in t
 
 from typing import Any
 
-from cython import (
-    NULL,
-    address,
-    bint,
-    cclass,
-    cfunc,
-    declare,
-    exceptval,
-    inline,
-    nogil,
-    pointer,
-    void,
-)
-from cython.cimports.fzn_pyct.engine.domain import assign, keep_word, keep_words, remove
-from cython.cimports.fzn_pyct.engine.memory import write
-from cython.cimports.fzn_pyct.engine.queries import fixed, small_domain
-from cython.cimports.fzn_pyct.engine.ranges import word_of
-from cython.cimports.fzn_pyct.engine.state import ENTAILED, FAILED, FILTERED
-from cython.cimports.fzn_pyct.engine.words import bit_of, i32, i64, lowest_bit, u64
+from cython import NULL, address, bint, cclass, cfunc, declare, inline, nogil, pointer, void
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    ENTAILED, FAILED, FILTERED, Outcome, assign, bit_of, fixed, i64, keep_word, keep_words,
+    lowest_bit, remove, small_domain, u64, word_of, write,
+)  # fmt: skip
 from cython.cimports.fzn_pyct.table.live_rows import is_live, meeting_word
 from cython.cimports.fzn_pyct.table.relation import Relation
 from cython.cimports.fzn_pyct.table.tracker import RowTracker, Slot
 from cython.cimports.libc.string import memset
 
-FEW_ROWS = declare(i64, 48)
+FEW_ROWS = declare(i64, 48)  # so few that comparing whole rows beats a pass for each column
+LIVE_PER_DEAD = declare(i64, 4)  # with fewer live rows than this for each dead one, follow the live
+ROWS_PER_VALUE = declare(i64, 2)  # reading this many rows costs as much as one support check
+SHORTEST_BISECTED = declare(i64, 16)  # rows in a list
 
 
 @cclass
@@ -44,14 +33,12 @@ class CompactTable(RowTracker):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def enforce(self) -> i32:
+    def enforce(self) -> Outcome:
         return self.filter() if self.update() else FAILED
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def filter(self) -> i32:
+    def filter(self) -> Outcome:
         live = address(self.live)
         if live.count == self.filtered_at:
             return FILTERED
@@ -59,7 +46,7 @@ class CompactTable(RowTracker):
         recent: bint = self.filtered_at != 0
         recorded: bint = recent and live.dead_count < live.dead_room
         write(self.store, address(self.filtered_at), live.count)
-        few_dead: bint = recorded and 4 * live.dead_count < live.count + 3
+        few_dead: bint = recorded and LIVE_PER_DEAD * (live.dead_count - 1) < live.count - 1
         if few_dead and live.count <= FEW_ROWS and not self.relation.has_wildcards:
             recheck_by_rows(self)
             return FILTERED if live.count > 1 else ENTAILED
@@ -78,7 +65,7 @@ class CompactTable(RowTracker):
                 keep_supported(self, slot)
             elif few_dead and not wild and live.dead_count < x.size:
                 recheck_dead(self, slot)
-            elif live.count <= 2 * x.size:
+            elif live.count <= ROWS_PER_VALUE * x.size:
                 rebuild(self, slot)
             else:
                 keep_supported(self, slot)
@@ -93,7 +80,6 @@ class CompactTable(RowTracker):
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def has_support(table: CompactTable, slot: pointer[Slot], code: i64) -> bint:
     live = address(table.live)
     residue: i64 = slot.residues[code]
@@ -110,7 +96,6 @@ def has_support(table: CompactTable, slot: pointer[Slot], code: i64) -> bint:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def find_row(table: CompactTable, slot: pointer[Slot], code: i64) -> bint:
     """Look through the shorter of the live rows and the code's list, from about its residue."""
     live = address(table.live)
@@ -124,7 +109,7 @@ def find_row(table: CompactTable, slot: pointer[Slot], code: i64) -> bint:
     length: i64 = slot.column.starts[code + 1] - slot.column.starts[code]
     place: i64 = 0
     end = length
-    while end - place > 16:
+    while end - place > SHORTEST_BISECTED:
         middle = (place + end) >> 1
         if rows[middle] < slot.residues[code]:
             place = middle
@@ -140,7 +125,6 @@ def find_row(table: CompactTable, slot: pointer[Slot], code: i64) -> bint:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def keep_supported(table: CompactTable, slot: pointer[Slot]) -> void:
     x = slot.x
     first = x.min >> 6
@@ -161,7 +145,6 @@ def keep_supported(table: CompactTable, slot: pointer[Slot]) -> void:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def recheck_dead(table: CompactTable, slot: pointer[Slot]) -> void:
     """Only a value of a row that just died can have lost its support."""
     for i in range(table.live.dead_count):
@@ -172,7 +155,6 @@ def recheck_dead(table: CompactTable, slot: pointer[Slot]) -> void:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def rebuild(table: CompactTable, slot: pointer[Slot]) -> void:
     """The domain is what the live rows hold."""
     x = slot.x
@@ -198,7 +180,6 @@ def rebuild(table: CompactTable, slot: pointer[Slot]) -> void:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def recheck_by_rows(table: CompactTable) -> void:
     """As recheck_dead for every column at once: whole rows are compared, in vectors."""
     rows = table.live_rows()

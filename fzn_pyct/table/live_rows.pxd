@@ -12,7 +12,7 @@ cdef struct LiveRows:
     i64 count
     i32* dead  # the rows that died in this run, as long as they fit
     i64 dead_count
-    i64 dead_room
+    i64 dead_room  # `dead` lists all of them if and only if dead_count is below this
 
 
 cdef inline bint is_live(LiveRows* live, i64 row) noexcept nogil:

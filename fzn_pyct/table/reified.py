@@ -5,12 +5,11 @@ Verhaeghe, Lecoutre and Schaus, "Extending Compact-Table to negative and short t
 
 from typing import Any
 
-from cython import NULL, address, bint, cast, cclass, cfunc, exceptval, final, nogil, pointer
-from cython.cimports.fzn_pyct.engine.domain import remove
-from cython.cimports.fzn_pyct.engine.queries import value_from
-from cython.cimports.fzn_pyct.engine.state import ENTAILED, FAILED, FILTERED
-from cython.cimports.fzn_pyct.engine.words import clamp, i32, i64, popcount, wide_product
-from cython.cimports.fzn_pyct.propagators.condition import CERTAIN, IMPOSSIBLE, UNDECIDED
+from cython import NULL, address, bint, cast, cclass, cfunc, final, nogil, pointer
+from cython.cimports.fzn_pyct.propagators.condition import CERTAIN, IMPOSSIBLE, UNDECIDED, Truth
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    ENTAILED, FAILED, FILTERED, Outcome, clamp, i64, popcount, remove, value_from, wide_product,
+)  # fmt: skip
 from cython.cimports.fzn_pyct.table.compact import CompactTable
 from cython.cimports.fzn_pyct.table.relation import Relation
 from cython.cimports.fzn_pyct.table.tracker import Slot
@@ -35,7 +34,6 @@ class ReifiedTable(CompactTable):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def combinations(self) -> i64:
         """The size of the domains' product, clamped."""
         product: i64 = 1
@@ -45,16 +43,14 @@ class ReifiedTable(CompactTable):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def truth(self) -> i32:
+    def truth(self) -> Truth:
         if not self.update():
             return IMPOSSIBLE
         return CERTAIN if self.live.count == self.combinations() else UNDECIDED
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def refute(self) -> i32:
+    def refute(self) -> Outcome:
         verdict = self.truth()
         if verdict != UNDECIDED:
             return FAILED if verdict == CERTAIN else ENTAILED
@@ -69,7 +65,6 @@ class ReifiedTable(CompactTable):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def forbid_full(self, slot: pointer[Slot], completions: i64) -> bint:
         """Remove each value all of whose completions are rows."""
         x = slot.x

@@ -4,21 +4,9 @@ from typing import Any
 
 import numpy as np
 from cython import (
-    NULL,
-    bint,
-    cast,
-    cclass,
-    cfunc,
-    exceptval,
-    final,
-    nogil,
-    p_void,
-    pointer,
-    sizeof,
-    void,
-)
-from cython.cimports.fzn_pyct.engine.memory import data_of
-from cython.cimports.fzn_pyct.engine.words import LIMIT, bit_of, i32, i64, u64
+    NULL, bint, cast, cclass, cfunc, exceptval, final, nogil, p_void, pointer, sizeof, void,
+)  # fmt: skip
+from cython.cimports.fzn_pyct.propagators.toolkit import LIMIT, bit_of, data_of, i32, i64, u64
 from cython.cimports.fzn_pyct.table.relation import Column
 
 MOST_GAPS = 4  # a column is renumbered when under one value in this many of its range is used
@@ -53,6 +41,7 @@ class Relation:
         return self.columns[column].has_wildcards
 
     @cfunc
+    @exceptval(check=True)
     def zeros(self, size: i64) -> p_void:
         """Aligned to a cache line."""
         self.buffers.append(np.zeros(size + 64, np.uint8))
@@ -120,7 +109,6 @@ def is_compact(cells: Any, low: int, high: int) -> bool:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def fill_column(
     column: pointer[Column], cells: pointer[i32], step: i64, row_count: i64, stride: i64
 ) -> void:

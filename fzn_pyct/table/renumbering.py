@@ -2,24 +2,13 @@
 
 from typing import Any
 
-from cython import address, bint, cast, cclass, cfunc, exceptval, final, nogil, pointer
-from cython.cimports.fzn_pyct.engine.domain import remove, remove_range, set_min, use_bits
-from cython.cimports.fzn_pyct.engine.memory import data_of, write
-from cython.cimports.fzn_pyct.engine.propagator import Propagator
-from cython.cimports.fzn_pyct.engine.queries import contains, fixed, value_from
-from cython.cimports.fzn_pyct.engine.ranges import word_of
-from cython.cimports.fzn_pyct.engine.state import ENTAILED, FAILED, FILTERED, LINEAR, ON_CHANGE, Var
-from cython.cimports.fzn_pyct.engine.variable import IntVar
-from cython.cimports.fzn_pyct.engine.words import (
-    LIMIT,
-    bit_of,
-    bits_between,
-    i32,
-    i64,
-    lowest_bit,
-    u64,
-)
+from cython import address, bint, cast, cclass, cfunc, final, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.sorting import first_at_least
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    ENTAILED, FAILED, FILTERED, LIMIT, LINEAR, ON_CHANGE, IntVar, Outcome, Propagator, Var, bit_of,
+    bits_between, contains, data_of, fixed, i64, lowest_bit, remove, remove_range, set_min, u64,
+    use_bits, value_from, word_of, write,
+)  # fmt: skip
 
 
 @final
@@ -57,8 +46,7 @@ class Renumbering(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def propagate(self) -> i32:
+    def propagate(self) -> Outcome:
         if self.code.size != self.seen_size and not self.narrow_values():
             return FAILED
         if not self.narrow_codes():
@@ -72,7 +60,6 @@ class Renumbering(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def narrow_values(self) -> bint:
         code = self.code
         had_other = self.seen[(self.other >> 6) - (self.low >> 6)] & bit_of(self.other)
@@ -96,7 +83,6 @@ class Renumbering(Propagator):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def narrow_codes(self) -> bint:
         x = self.x
         code = self.code

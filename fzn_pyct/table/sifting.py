@@ -8,33 +8,14 @@ both drops the dead rows and gives all the domains, however many variables chang
 from typing import Any
 
 from cython import (
-    NULL,
-    address,
-    cast,
-    cclass,
-    cfunc,
-    declare,
-    exceptval,
-    final,
-    inline,
-    nogil,
-    pointer,
-    sizeof,
-    struct,
+    NULL, address, cast, cclass, cfunc, declare, final, inline, nogil, pointer, sizeof, struct,
     void,
-)
-from cython.cimports.fzn_pyct.engine.memory import save, write
-from cython.cimports.fzn_pyct.engine.queue import drop_notes
-from cython.cimports.fzn_pyct.engine.state import (
-    CONSTANT,
-    ENTAILED,
-    FAILED,
-    FILTERED,
-    HEAVY,
-    LINEAR,
-    Var,
-)
-from cython.cimports.fzn_pyct.engine.words import bits_to, i32, i64, sift_rows, u64
+)  # fmt: skip
+from cython.cimports.fzn_pyct.engine.words import sift_rows
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    CONSTANT, ENTAILED, FAILED, FILTERED, HEAVY, LINEAR, Outcome, Var, bits_to, drop_notes, i32,
+    i64, save, u64, write,
+)  # fmt: skip
 from cython.cimports.fzn_pyct.table.compact import CompactTable
 from cython.cimports.fzn_pyct.table.relation import Relation
 from cython.cimports.fzn_pyct.table.windows import keep_window, read_window
@@ -43,6 +24,8 @@ from cython.cimports.libc.string import memcmp, memset
 MOST_SIFTED_WORDS = declare(i64, 16384)
 ROWS_PER_WORD = declare(i64, 16)  # signature words that cost as much as one word of the bitset
 ALWAYS_SIFTED_WORDS = declare(i64, 512)
+MOST_CONSTANT_ROWS = declare(i64, 8)  # for each priority of the queue
+MOST_LINEAR_ROWS = declare(i64, 48)
 
 Field = struct(x=Var, low=i64, word=i64, shift=i64, mask=u64, codes=u64)
 
@@ -79,8 +62,7 @@ class SiftingTable(CompactTable):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def enforce(self) -> i32:
+    def enforce(self) -> Outcome:
         if self.frame != NULL:
             drop_notes(address(self.task))
             return self.sift()
@@ -100,21 +82,21 @@ class SiftingTable(CompactTable):
     @cfunc
     @inline
     @nogil
-    @exceptval(check=False)
     def push_frame(self, rows: i64) -> void:
         write(self.store, address(self.frame), cast(i64, self.free))
         write(self.store, address(self.frame_rows), rows)
         write(self.store, address(self.free), cast(i64, self.free + rows * self.width))
         # The tables with the fewest rows cost least and are likeliest to fail, so they go first.
-        priority: i32 = CONSTANT if rows <= 8 else LINEAR if rows <= 48 else HEAVY
+        priority: i32 = LINEAR if rows <= MOST_LINEAR_ROWS else HEAVY
+        if rows <= MOST_CONSTANT_ROWS:
+            priority = CONSTANT
         if priority != self.task.priority:
             save(self.store, address(self.task.priority))
             self.task.priority = priority
 
     @cfunc
     @nogil
-    @exceptval(check=False)
-    def sift(self) -> i32:
+    def sift(self) -> Outcome:
         allowed = declare(u64[9])  # WIDEST_SIGNATURE, and a word for a field to spill into
         seen = declare(u64[9])
         memset(allowed, 0, sizeof(allowed))

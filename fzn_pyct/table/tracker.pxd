@@ -9,7 +9,9 @@ cdef struct Slot:  # one column of one constraint
     Column column
     i32* cells  # the code in row r is cells[r * arity]
     i64 first_word
-    u64* seen  # from first_word on: no live row has a value outside this
+    # Trailed, from first_word on. No live row has a value outside it, so an update need only look
+    # at what the domain lacks of it. It is not kept up once the variable is fixed.
+    u64* seen
     i32* residues  # by code: the word, or 1 + the listed row, that supported it last
     i64 list_length  # rows for each code, on average
 
@@ -25,7 +27,9 @@ cdef class RowTracker(Condition):
     cdef u64** lines
     cdef i32* rows
     cdef i32* matched  # a flag for each column
-    cdef bint rows_listed
+    cdef bint rows_listed  # `rows` holds the live rows; true within one run at most
+    # The column whose change alone started this run, or -1. It killed only rows of values that it
+    # has lost, so each value that it has left keeps its support.
     cdef i64 only_changed
 
     cdef attach_rows(self, engine, list variables, Relation relation, guard, tuning, bint idempotent)

@@ -8,39 +8,14 @@ negative and short tables", 2017.
 from typing import Any
 
 from cython import (
-    NULL,
-    address,
-    bint,
-    cast,
-    cclass,
-    cfunc,
-    declare,
-    exceptval,
-    inline,
-    nogil,
-    pointer,
-    sizeof,
-    void,
-)
-from cython.cimports.fzn_pyct.engine.domain import use_bits
-from cython.cimports.fzn_pyct.engine.memory import grow, save, write
-from cython.cimports.fzn_pyct.engine.queries import contains, fixed
-from cython.cimports.fzn_pyct.engine.queue import take_note
-from cython.cimports.fzn_pyct.engine.ranges import word_of
-from cython.cimports.fzn_pyct.engine.state import HEAVY, ON_CHANGE, SavedCell
-from cython.cimports.fzn_pyct.engine.words import (
-    ALL,
-    bit_of,
-    bits_between,
-    has_avx2,
-    i32,
-    i64,
-    lowest_bit,
-    popcount,
-    u64,
-    unite_lines,
-)
+    NULL, address, bint, cast, cclass, cfunc, declare, inline, nogil, pointer, sizeof, void,
+)  # fmt: skip
+from cython.cimports.fzn_pyct.engine.words import unite_lines
 from cython.cimports.fzn_pyct.propagators.condition import Condition
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    ALL, HEAVY, ON_CHANGE, SavedCell, bit_of, bits_between, contains, fixed, grow, has_avx2, i32,
+    i64, lowest_bit, popcount, save, take_note, u64, use_bits, word_of, write,
+)  # fmt: skip
 from cython.cimports.fzn_pyct.table.live_rows import is_live, kill_row, list_rows, retain
 from cython.cimports.fzn_pyct.table.relation import Column, Relation
 from cython.cimports.fzn_pyct.table.tracker import Slot
@@ -112,7 +87,6 @@ class RowTracker(Condition):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def begin_run(self) -> void:
         save(self.store, address(self.live.count))
         self.live.dead_count = 0
@@ -121,7 +95,6 @@ class RowTracker(Condition):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def update(self) -> bint:
         """Drop the rows that the changed variables rule out. False if none is left."""
         self.begin_run()
@@ -132,7 +105,6 @@ class RowTracker(Condition):
 
     @cfunc
     @nogil
-    @exceptval(check=False)
     def live_rows(self) -> pointer[i32]:
         if not self.rows_listed:
             list_rows(address(self.live), self.rows)
@@ -142,7 +114,6 @@ class RowTracker(Condition):
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def update_slot(table: RowTracker, slot: pointer[Slot]) -> void:
     """Work through the least of: the values lost, the values left, the rows left."""
     x = slot.x
@@ -173,7 +144,6 @@ def update_slot(table: RowTracker, slot: pointer[Slot]) -> void:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def test_rows(table: RowTracker, slot: pointer[Slot]) -> void:
     live = address(table.live)
     list_rows(live, table.rows)
@@ -185,7 +155,6 @@ def test_rows(table: RowTracker, slot: pointer[Slot]) -> void:
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def apply_supports(
     table: RowTracker, slot: pointer[Slot], first: i64, last: i64, by_loss: bint
 ) -> void:
@@ -222,7 +191,6 @@ def apply_supports(
 
 @cfunc
 @nogil
-@exceptval(check=False)
 def apply_lists(
     table: RowTracker, slot: pointer[Slot], first: i64, last: i64, by_loss: bint
 ) -> void:
@@ -244,7 +212,6 @@ def apply_lists(
 @cfunc
 @inline
 @nogil
-@exceptval(check=False)
 def visit_list(table: RowTracker, column: pointer[Column], code: i64, kill: bint) -> void:
     for place in range(column.starts[code], column.starts[code + 1]):
         row = column.rows[place]
