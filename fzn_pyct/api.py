@@ -5,6 +5,7 @@ from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 
+from fzn_pyct.errors import InputError, OptionError
 from fzn_pyct.model import Model
 from fzn_pyct.options import Options
 from fzn_pyct.problem import Problem
@@ -26,7 +27,7 @@ def solve(
     intermediate: bool = False,
     max_solutions: int | None = None,
     free_search: bool = False,
-    seed: int = 0,
+    seed: int | None = 0,
     time_limit: float | None = None,
     threads: int = 1,
     cluster: str | None = None,
@@ -49,6 +50,11 @@ def solve(
         source = model._snapshot()
     elif isinstance(model, str) and (";" in model or "{" in model):
         source = model.encode(errors="replace")
+    elif not isinstance(model, str | PathLike):
+        kind = type(model).__name__
+        raise InputError(f"the model must be a Problem, a path or FlatZinc text, not {kind}")
     else:
         source = None if model == "-" else Path(model)
+    if not callable(on_warning):
+        raise OptionError(f"on_warning must be a function, not {on_warning!r}")
     return Run(source, Options(**settings), on_warning)

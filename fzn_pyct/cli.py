@@ -143,15 +143,16 @@ def _solve(
         threading.Thread(target=_show_progress, args=(run,), daemon=True).start()
     with run:
         for solution in run:
-            _print(f"{solution}{SOLUTION_END}")
+            _print(f"{solution}{SOLUTION_END}", flush=not run._has_more)
     _print(_LAST_LINES[run.status] + (format_statistics(run.statistics) if statistics else ""))
     if verbose:
         _tell(f"{_progress(run)}, {run.status.value}")
 
 
-def _print(text: str) -> None:
+def _print(text: str, flush: bool = True) -> None:
     sys.stdout.buffer.write(text.encode())
-    sys.stdout.buffer.flush()
+    if flush:
+        sys.stdout.buffer.flush()
 
 
 def _tell(message: str) -> None:

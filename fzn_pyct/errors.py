@@ -20,5 +20,9 @@ class InputError(PyctError):
         return f"{place}: {cause}" if place else cause
 
 
+class OptionError(InputError, ValueError):
+    """Internal. An option has a wrong type or value."""
+
+
 class Stopped(Exception):
     """Internal. Unwinds reading or posting once the run has been told to stop."""

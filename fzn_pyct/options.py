@@ -1,11 +1,26 @@
 """The settings of a run; `solve` documents them."""
 
-from dataclasses import dataclass
+import math
+import numbers
+import os
+from dataclasses import dataclass, fields
+from typing import Any
+
+from fzn_pyct.errors import OptionError
 
 GPU_MODES = ("uf", "u", "f", "adaptive")
 GPU_BACKENDS = ("auto", "cuda", "opencl", "off")
 TABLE_ALGORITHMS = ("auto", "ct")
 MOST_THREADS = 1024
+
+_CHOICES = {"table_algorithm": TABLE_ALGORITHMS, "gpu_mode": GPU_MODES, "gpu_backend": GPU_BACKENDS}
+_RANGES = {
+    "max_solutions": (1, math.inf),
+    "seed": (-math.inf, math.inf),
+    "time_limit": (0, math.inf),
+    "threads": (1, MOST_THREADS),
+    "gpu_device": (0, math.inf),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,17 +41,43 @@ class Options:
     gpu_all: bool = False
 
     def __post_init__(self) -> None:
-        for name, allowed in (
-            ("table_algorithm", TABLE_ALGORITHMS),
-            ("gpu_mode", GPU_MODES),
-            ("gpu_backend", GPU_BACKENDS),
-        ):
-            if getattr(self, name) not in allowed:
-                raise ValueError(f"{name} must be one of {', '.join(allowed)}")
-        if not 1 <= self.threads <= MOST_THREADS:
-            raise ValueError(f"threads must be between 1 and {MOST_THREADS}")
-        for name, least in ("max_solutions", 1), ("time_limit", 0), ("gpu_device", 0):
-            if getattr(self, name) is not None and not getattr(self, name) >= least:
-                raise ValueError(f"{name} must be at least {least}")
+        for field in fields(self):
+            value = _checked(field.name, getattr(self, field.name), field.default)
+            object.__setattr__(self, field.name, value)
         if self.gpu_require and self.gpu_backend == "off":
-            raise ValueError("a GPU cannot be required while its back end is off")
+            raise OptionError("a GPU cannot be required while its back end is off")
+
+
+def _checked(name: str, given: Any, default: Any) -> Any:
+    """The option as a plain Python value."""
+    value = given.item() if getattr(given, "shape", None) == () else given  # from NumPy
+    if value is None and name == "seed":
+        return int.from_bytes(os.urandom(8))
+    if value is None:
+        return default
+    if name in _CHOICES:
+        wanted = f"one of {', '.join(_CHOICES[name])}"
+        if isinstance(value, str) and value in _CHOICES[name]:
+            return value
+    elif name in _RANGES:
+        low, high = _RANGES[name]
+        wanted = "a number of seconds" if name == "time_limit" else "an integer"
+        if low > -math.inf:
+            wanted += f" between {low} and {high}" if high < math.inf else f" of at least {low}"
+        if isinstance(value, numbers.Real) and low <= value <= high:  # type: ignore[operator]
+            if value == math.inf and default is None:
+                return value if name == "max_solutions" else None
+            if name == "time_limit":
+                return float(min(value, 10**15))  # type: ignore[type-var]
+            if value % 1 == 0:
+                return math.trunc(value)
+    elif name == "cluster":
+        wanted = "the address of a Dask scheduler"
+        address = getattr(value, "scheduler_address", value)  # of a Dask cluster object
+        if isinstance(address, str):
+            return address
+    else:
+        wanted = "True or False"
+        if isinstance(value, int):
+            return bool(value)
+    raise OptionError(f"{name} must be {wanted}, not {given!r}")

@@ -1,7 +1,8 @@
 """Building a model in Python, with NumPy arrays as tables."""
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from fzn_pyct.errors import InputError
@@ -17,12 +18,12 @@ from fzn_pyct.model import (
     Model,
     Output,
     Variable,
+    is_array,
+    is_bulk,
 )
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
-_BOUNDS_ERROR = "an integer does not fit in 64 bits"
+    from fzn_pyct.cells import Shelf
 
 
 class Problem:
@@ -32,41 +33,35 @@ class Problem:
         self._model = Model()
         self._names: set[str] = set()
         self._search: list[Annotation] = []
-        self._cells: dict[int, tuple[Any, Any]] = {}
 
     def int_var(self, low: int, high: int, name: str | None = None) -> Variable:
         """An integer in low..high."""
-        return self._variable(INT, IntSet.between(operator.index(low), operator.index(high)), name)
+        return self._variable(INT, IntSet.between(_index(low), _index(high)), name)
 
     def bool_var(self, name: str | None = None) -> Variable:
         return self._variable(BOOL, None, name)
 
-    def table(
-        self, variables: Sequence[Variable | int], rows: "ArrayLike", *, gpu: bool = False
-    ) -> None:
+    def table(self, variables: Sequence[Variable | int], rows: Any, *, gpu: bool = False) -> None:
         """The variables take the values of one row. `gpu=True` is MiniZinc's `::gpu`.
 
-        A contiguous int64 array is used as it is, so do not change it until the run has ended.
+        The rows are an array, a data frame or any collection of sequences, and are copied. Only a
+        contiguous int64 array is used as it is, so do not change that until the run has ended.
         """
-        import numpy as np
-
         scope = [self._integer(x) for x in variables]
-        matrix = np.asarray(rows)
-        if matrix.size and (matrix.ndim != 2 or matrix.shape[1] != len(scope)):
-            raise InputError(
-                f"a table over {len(scope)} variables cannot have the shape {matrix.shape}"
-            )
-        if id(matrix) not in self._cells:  # one array, so that its tables share one relation
-            self._cells[id(matrix)] = matrix, _integers(matrix).ravel()
-        arguments = scope, self._cells[id(matrix)][1]
-        self._model.constraints.append(Constraint("pyct_table_int", arguments, ("gpu",) * gpu))
+        arguments = scope, self._shelf.table(rows, len(scope))
+        self._model.constraints.append(
+            Constraint("pyct_table_int", arguments, ("gpu",) * bool(gpu))
+        )
 
     def add(self, name: str, *arguments: Any) -> None:
         """Any constraint of docs/constraints.md, such as `add("int_lin_le", [2, 3], [x, y], 12)`.
 
-        Arrays are lists, tuples or NumPy arrays; sets are sets or ranges.
+        Arrays are sequences, NumPy arrays or Series, and are copied; sets are sets or ranges.
         """
-        self._model.constraints.append(Constraint(name, [self._value(a) for a in arguments]))
+        values = [self._value(a) for a in arguments]
+        _check_width(name, values)
+        flat = [self._shelf.keep(v.ravel()) if is_bulk(v) else v for v in values]
+        self._model.constraints.append(Constraint(name, flat))
 
     def minimize(self, objective: Variable) -> None:
         self._model.goal = Goal(MINIMIZE, self._integer(objective))
@@ -114,35 +109,67 @@ class Problem:
     def _integer(self, x: Variable | int) -> Variable | int:
         """A Boolean counts as 0 or 1."""
         if not isinstance(x, Variable):
-            return operator.index(x)
+            return _index(x)
         if self._own(x).kind == INT:
             return x
         number = self._variable(INT, None, None, shown=False)
         self.add("bool2int", x, number)
         return number
 
+    @cached_property
+    def _shelf(self) -> "Shelf":
+        from fzn_pyct.cells import Shelf  # with NumPy, which the command imports while it waits
+
+        return Shelf()
+
     def _value(self, value: Any) -> Any:
         import numpy as np
+
+        from fzn_pyct.cells import TOO_LARGE, integers
 
         if isinstance(value, Variable):
             return self._own(value)
         if isinstance(value, range) and value.step == 1:
             return IntSet.between(value.start, value.stop - 1)
+        if isinstance(value, set | frozenset) and value and all(type(m) is tuple for m in value):
+            value = sorted(value)
         if isinstance(value, set | frozenset | range):
-            return IntSet.of(self._value(operator.index(member)) for member in value)
-        if isinstance(value, np.ndarray) and value.dtype != object:
-            return (value if value.dtype == bool else _integers(value)).ravel()
-        if isinstance(value, list | tuple | np.ndarray):
-            members = [self._value(member) for member in value]
-            return np.array(members) if set(map(type, members)) in ({int}, {bool}) else members
+            return IntSet.of(self._value(_index(member)) for member in value)
         if isinstance(value, int) and abs(value) >= 2**63:
-            raise InputError(_BOUNDS_ERROR)
-        return self._value(value.item()) if isinstance(value, np.generic) else value
+            raise InputError(TOO_LARGE)
+        if isinstance(value, np.generic):
+            return self._value(value.item())
+        if hasattr(value, "__array__"):
+            array = np.asarray(value)
+            if array.dtype == object and any(isinstance(m, Variable | Set) for m in array.flat):
+                return [self._value(member) for member in array.flat]
+            return integers(value).astype(bool if array.dtype == bool else np.int64, copy=False)
+        if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
+            return value
+        members = [self._value(member) for member in value]
+        if members and all(map(is_bulk, members)):
+            return integers(members).astype(members[0].dtype, copy=False)
+        return np.array(members) if set(map(type, members)) in ({int}, {bool}) else members
 
 
-def _integers(array: Any) -> Any:
-    if array.size and array.dtype.kind not in "biu":
-        raise InputError(f"an array must hold integers of up to 64 bits, not {array.dtype}")
-    if array.size and array.dtype.kind == "u" and array.max() >= 2**63:
-        raise InputError(_BOUNDS_ERROR)
-    return array.astype("int64", copy=False)
+def _index(value: Any) -> int:
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise _WrongType(f"an integer is needed, not {value!r}") from None
+
+
+class _WrongType(InputError, TypeError):
+    pass
+
+
+def _check_width(name: str, values: list[Any]) -> None:
+    """A constraint reads a flat array, and would cut a matrix into rows of its own width."""
+    if "_table_" in name and len(values) > 1 and is_array(values[0]):
+        matrix, width = values[1], len(values[0])
+    elif name == "pyct_regular" and len(values) > 3:
+        matrix, width = values[3], values[2]
+    else:
+        return
+    if is_bulk(matrix) and matrix.size and matrix.ndim > 1 and matrix.shape[1:] != (width,):
+        raise InputError(f"{name} needs rows of {width} cells, not the shape {matrix.shape}")

@@ -1,13 +1,14 @@
 % Configure the lightest bicycle within a budget. The catalogue's rules are tables.
 include "table.mzn";
 
-enum Frame = {steel, aluminium, carbon};
-enum Wheels = {touring, gravel, racing};
-enum Brakes = {rim, disc};
+% A table's columns are all of one type, so the parts are numbered rather than enumerated.
+int: steel = 1;    int: aluminium = 2;  int: carbon = 3;
+int: touring = 1;  int: gravel = 2;     int: racing = 3;
+int: rim = 1;      int: disc = 2;
 
-var Frame: frame;
-var Wheels: wheels;
-var Brakes: brakes;
+var steel..carbon: frame;
+var touring..racing: wheels;
+var rim..disc: brakes;
 array [1..2] of var int: price;
 array [1..2] of var int: grams;
 
@@ -29,4 +30,8 @@ constraint sum(price) <= 1300;
 
 solve minimize sum(grams);
 
-output ["\(frame) frame, \(wheels) wheels, \(brakes) brakes: \(sum(grams)) g for \(sum(price))\n"];
+output [
+  ["steel", "aluminium", "carbon"][fix(frame)], " frame, ",
+  ["touring", "gravel", "racing"][fix(wheels)], " wheels, ",
+  ["rim", "disc"][fix(brakes)], " brakes: \(sum(grams)) g for \(sum(price))\n"
+];

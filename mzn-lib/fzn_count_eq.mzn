@@ -1,4 +1,4 @@
-predicate pyct_count(array [int] of var int: x, var int: y, var int: c);
+predicate pyct_count(array [int] of var int: xs, var int: value, var int: n);
 
-predicate fzn_count_eq(array [int] of var int: x, var int: y, var int: c) =
-  pyct_count(x, y, c);
+predicate fzn_count_eq(array [int] of var int: xs, var int: value, var int: n) =
+  pyct_count(xs, value, n);

@@ -1,4 +1,4 @@
-predicate pyct_disjunctive_strict(array [int] of var int: s, array [int] of var int: d);
+predicate pyct_disjunctive_strict(array [int] of var int: start, array [int] of var int: duration);
 
-predicate fzn_disjunctive_strict(array [int] of var int: s, array [int] of var int: d) =
-  pyct_disjunctive_strict(s, d);
+predicate fzn_disjunctive_strict(array [int] of var int: start, array [int] of var int: duration) =
+  pyct_disjunctive_strict(start, duration);

@@ -1,12 +1,12 @@
 predicate pyct_global_cardinality(
-  array [int] of var int: x,
+  array [int] of var int: xs,
   array [int] of int: cover,
-  array [int] of var int: counts
+  array [int] of var int: count
 );
 
 predicate fzn_global_cardinality(
-  array [int] of var int: x,
+  array [int] of var int: xs,
   array [int] of int: cover,
-  array [int] of var int: counts
+  array [int] of var int: count
 ) =
-  pyct_global_cardinality(x, cover, counts);
+  pyct_global_cardinality(xs, cover, count);

@@ -1,14 +1,14 @@
 predicate pyct_global_cardinality_low_up(
-  array [int] of var int: x,
+  array [int] of var int: xs,
   array [int] of int: cover,
-  array [int] of int: lbound,
-  array [int] of int: ubound
+  array [int] of int: lower_bound,
+  array [int] of int: upper_bound
 );
 
 predicate fzn_global_cardinality_low_up(
-  array [int] of var int: x,
+  array [int] of var int: xs,
   array [int] of int: cover,
-  array [int] of int: lbound,
-  array [int] of int: ubound
+  array [int] of int: lower_bound,
+  array [int] of int: upper_bound
 ) =
-  pyct_global_cardinality_low_up(x, cover, lbound, ubound);
+  pyct_global_cardinality_low_up(xs, cover, lower_bound, upper_bound);

@@ -1,4 +1,4 @@
-predicate pyct_lex_less_bool(array [int] of var bool: x, array [int] of var bool: y);
+predicate pyct_lex_less_bool(array [int] of var bool: xs, array [int] of var bool: ys);
 
-predicate fzn_lex_less_bool(array [int] of var bool: x, array [int] of var bool: y) =
-  pyct_lex_less_bool(x, y);
+predicate fzn_lex_less_bool(array [int] of var bool: xs, array [int] of var bool: ys) =
+  pyct_lex_less_bool(xs, ys);

@@ -1,4 +1,4 @@
-predicate pyct_lex_lesseq_int(array [int] of var int: x, array [int] of var int: y);
+predicate pyct_lex_lesseq_int(array [int] of var int: xs, array [int] of var int: ys);
 
-predicate fzn_lex_lesseq_int(array [int] of var int: x, array [int] of var int: y) =
-  pyct_lex_lesseq_int(x, y);
+predicate fzn_lex_lesseq_int(array [int] of var int: xs, array [int] of var int: ys) =
+  pyct_lex_lesseq_int(xs, ys);

@@ -1,5 +1,5 @@
 predicate pyct_mdd(
-  array [int] of var int: x,
+  array [int] of var int: xs,
   array [int] of int: level,
   array [int] of int: from,
   array [int] of set of int: label,
@@ -7,7 +7,7 @@ predicate pyct_mdd(
 );
 
 predicate fzn_mdd(
-  array [int] of var int: x,
+  array [int] of var int: xs,
   int: N,
   array [int] of int: level,
   int: E,
@@ -15,4 +15,4 @@ predicate fzn_mdd(
   array [int] of set of int: label,
   array [int] of int: to
 ) =
-  pyct_mdd(x, level, from, label, to);
+  pyct_mdd(xs, level, from, label, to);

@@ -1,4 +1,4 @@
-predicate pyct_nvalue(var int: n, array [int] of var int: x);
+predicate pyct_nvalue(var int: n, array [int] of var int: xs);
 
-predicate fzn_nvalue(var int: n, array [int] of var int: x) =
-  pyct_nvalue(n, x);
+predicate fzn_nvalue(var int: n, array [int] of var int: xs) =
+  pyct_nvalue(n, xs);

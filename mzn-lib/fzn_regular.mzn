@@ -1,5 +1,5 @@
 predicate pyct_regular(
-  array [int] of var int: x,
+  array [int] of var int: xs,
   int: Q,
   int: S,
   array [int] of int: d,
@@ -8,11 +8,11 @@ predicate pyct_regular(
 );
 
 predicate fzn_regular(
-  array [int] of var int: x,
+  array [int] of var int: xs,
   int: Q,
   int: S,
   array [int, int] of int: d,
   int: q0,
   set of int: F
 ) =
-  pyct_regular(x, Q, S, array1d(d), q0, F);
+  pyct_regular(xs, Q, S, array1d(d), q0, F);

@@ -1,4 +1,4 @@
-predicate pyct_value_precede(int: s, int: t, array [int] of var int: x);
+predicate pyct_value_precede(int: before, int: after, array [int] of var int: xs);
 
-predicate fzn_value_precede_int(int: s, int: t, array [int] of var int: x) =
-  pyct_value_precede(s, t, x);
+predicate fzn_value_precede_int(int: before, int: after, array [int] of var int: xs) =
+  pyct_value_precede(before, after, xs);

@@ -1,2 +1,2 @@
-% Only the table files include this, so that other models may use the name.
+% Only the table files include this. MiniZinc 2.10 includes those in every model, and 2.6 does not.
 annotation gpu;

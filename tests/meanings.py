@@ -263,6 +263,11 @@ def two_words(c):
 
 define("pyct_all_different", lambda x: len(set(x)) == len(x), all_different)
 define("pyct_all_different_except_0", lambda x: all(x.count(v) == 1 for v in x if v), all_different)
+define(
+    "pyct_all_different_except",
+    lambda x, excepted: all(x.count(v) == 1 for v in x if v not in excepted),
+    lambda c: [*all_different(c), c.constant_set()],
+)
 define("pyct_subcircuit", is_subcircuit, successors)
 define(
     "pyct_circuit",
@@ -358,8 +363,8 @@ _ANY = {
     "var bool": lambda c: c.bool(),
     "var set": lambda c: c.set(),
     "any set": lambda c: c.set(),
-    "int[]": lambda c: c.numbers(c.rng.randint(0, 4)),
-    "bool[]": lambda c: c.numbers(c.rng.randint(1, 4), 0, 1).astype(bool),
+    "int cells": lambda c: c.numbers(c.rng.randint(0, 4)),
+    "bool cells": lambda c: c.numbers(c.rng.randint(1, 4), 0, 1).astype(bool),
     "var int[]": lambda c: c.ints(c.rng.randint(0, 3), -2, 2),
     "var bool[]": lambda c: c.bools(),
     "var set[]": lambda c: [c.set() for _ in range(c.rng.randint(0, 3))],

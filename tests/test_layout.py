@@ -28,7 +28,7 @@ def test_a_c_function_that_holds_the_gil_passes_exceptions_on():
     for path in (ROOT / "fzn_pyct").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text())):
             marks = " ".join(map(ast.unparse, getattr(node, "decorator_list", [])))
-            if re.search("cfunc|ccall", marks) and "nogil" not in marks:
+            if re.search("cfunc|ccall", marks) and "gil" not in marks:
                 result = ast.unparse(node.returns)
                 if re.match(r"bint|[iu]\d\d|void|double|pointer|p_|Var$|Py_ssize_t", result):
                     assert "exceptval" in marks, f"{path.name}: {node.name}"

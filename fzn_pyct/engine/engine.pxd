@@ -1,4 +1,4 @@
-from fzn_pyct.engine.state cimport Store, Task, Var
+from fzn_pyct.engine.state cimport Pile, Store, Task, Var
 from fzn_pyct.engine.variable cimport IntVar
 from fzn_pyct.engine.words cimport i64
 
@@ -8,7 +8,9 @@ cdef class Engine:
     cdef list propagators
     cdef object signals
     cdef object error
-    cdef i64* stop_signal
+    cdef public object referee  # given the propagators of a long fixpoint; True if it refutes them
+    cdef i64 patience  # propagations until a fixpoint counts as long
+    cdef Pile busy  # of Task*: those that pruned in the last part of that time
     cdef Task* culprit  # the task that failed last
     cdef bint rooted
     cdef readonly bint failed  # at the root, so for good
@@ -16,8 +18,10 @@ cdef class Engine:
 
     cpdef IntVar new_variable(self, i64 low, i64 high)
     cdef Var variable(self, i64 number) noexcept nogil
-    cdef bint halted(self) noexcept nogil
     cdef bint fixpoint(self) noexcept nogil
+    cdef bint run(self, Task* task) noexcept nogil
+    cdef bint watch_closely(self) noexcept nogil
+    cdef bint is_refuted(self) noexcept with gil
     cdef void clear_queue(self) noexcept nogil
     cdef void push_level(self) noexcept nogil
     cdef void pop_level(self) noexcept nogil

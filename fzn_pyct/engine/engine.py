@@ -4,22 +4,25 @@ from array import array
 from typing import Any
 
 from cython import (
-    NULL, address, bint, cast, ccall, cclass, cfunc, declare, final, nogil, p_void, pointer, sizeof,
-    void,
+    NULL, address, bint, cast, ccall, cclass, cfunc, declare, final, inline, nogil, p_void, pointer,
+    sizeof, void, with_gil,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.engine.decision import impose
 from cython.cimports.fzn_pyct.engine.memory import data_of, grow, make_room, reserve, write
 from cython.cimports.fzn_pyct.engine.propagator import Propagator
-from cython.cimports.fzn_pyct.engine.queue import dequeue, drop_notes, enqueue
+from cython.cimports.fzn_pyct.engine.queue import dequeue, drop_notes, enqueue, promote_waiting
 from cython.cimports.fzn_pyct.engine.state import (
     ENTAILED, FAILED, IDLE, MUTED, PRIORITIES, QUEUED, Domain, Hole, Level, SavedBounds, SavedCell,
-    Var,
+    Task, Var, halted,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.engine.variable import IntVar
-from cython.cimports.fzn_pyct.engine.words import i64, shared_load
+from cython.cimports.fzn_pyct.engine.words import i64
 from cython.cimports.libc.stdlib import free
 
 FIRST_TRAIL_ROOM = declare(i64, 1024)
+LEAST_PATIENCE = declare(i64, 1 << 7)
+FIRST_PATIENCE = declare(i64, 1 << 12)
+MOST_PATIENCE = declare(i64, 1 << 20)
 
 
 @final
@@ -28,7 +31,8 @@ class Engine:
     def __init__(self, signals: Any = None) -> None:
         """`signals` is an int64 array; another thread stops propagation by setting item 0."""
         self.signals = array("q", [0]) if signals is None else signals
-        self.stop_signal = cast(pointer[i64], data_of(self.signals))
+        self.patience = FIRST_PATIENCE
+        self.store.stop_signal = cast(pointer[i64], data_of(self.signals))
         self.propagators = []
         self.propagations = 0
         store = address(self.store)
@@ -48,6 +52,7 @@ class Engine:
         free(self.store.cells.items)
         free(self.store.bounds.items)
         free(self.store.levels.items)
+        free(self.busy.items)
 
     @ccall
     def new_variable(self, low: i64, high: i64) -> IntVar:
@@ -104,6 +109,13 @@ class Engine:
             scopes.append([propagator.scope[i].number for i in range(propagator.arity)])
         return scopes
 
+    def bounds(self, number: i64) -> tuple[int, int]:
+        return self.variable(number).min, self.variable(number).max
+
+    @property
+    def halted(self) -> bool:
+        return halted(address(self.store))
+
     def propagate(self) -> bool:
         """Reach the fixpoint; False on failure or when stopped."""
         with nogil:
@@ -129,33 +141,74 @@ class Engine:
 
     @cfunc
     @nogil
-    def halted(self) -> bint:
-        """Once true, a failure proves nothing."""
-        return shared_load(self.stop_signal) != 0 or self.store.abandoned
+    def fixpoint(self) -> bint:
+        while True:
+            for _ in range(self.patience):
+                task = dequeue(address(self.store))
+                if task == NULL:
+                    return True
+                if not self.run(task):
+                    return False
+            if not self.watch_closely():
+                return False
+
+    @cfunc
+    @inline
+    @nogil
+    def run(self, task: pointer[Task]) -> bint:
+        store = address(self.store)
+        changes = store.changes
+        task.state = MUTED if task.idempotent else QUEUED
+        self.propagations += 1
+        outcome = cast(Propagator, task.owner).propagate()
+        task.state = IDLE
+        if outcome == FAILED or halted(store):
+            self.culprit = task
+            drop_notes(task)
+            self.clear_queue()
+            return False
+        if outcome == ENTAILED:
+            drop_notes(task)
+            write(store, address(task.state), MUTED)
+        elif not task.idempotent and store.changes != changes:
+            enqueue(store, task)
+        return True
 
     @cfunc
     @nogil
-    def fixpoint(self) -> bint:
+    def watch_closely(self) -> bint:
+        """A fixpoint is taking long. Give the dear propagators a turn, then ask the referee."""
         store = address(self.store)
-        while True:
+        promote_waiting(store)
+        self.busy.count = 0
+        for _ in range(self.patience // 2):
             task = dequeue(store)
             if task == NULL:
                 return True
             changes = store.changes
-            task.state = MUTED if task.idempotent else QUEUED
-            self.propagations += 1
-            outcome = cast(Propagator, task.owner).propagate()
-            task.state = IDLE
-            if outcome == FAILED or (self.propagations & 15 == 0 and self.halted()):
-                self.culprit = task
-                drop_notes(task)
-                self.clear_queue()
+            if not self.run(task):
                 return False
-            if outcome == ENTAILED:
-                drop_notes(task)
-                write(store, address(task.state), MUTED)
-            elif not task.idempotent and store.changes != changes:
-                enqueue(store, task)
+            if store.changes != changes and make_room(store, address(self.busy), sizeof(p_void)):
+                cast(pointer[p_void], self.busy.items)[self.busy.count] = task.owner
+                self.busy.count += 1
+        refuted = self.is_refuted()
+        self.patience = self.patience // 2 if refuted else self.patience * 2
+        self.patience = min(max(self.patience, LEAST_PATIENCE), MOST_PATIENCE)
+        if refuted:
+            self.culprit = NULL
+            self.clear_queue()
+        return not refuted
+
+    @cfunc
+    @with_gil
+    def is_refuted(self) -> bint:
+        try:
+            owners = cast(pointer[p_void], self.busy.items)
+            busy = [cast(object, owners[i]) for i in range(self.busy.count)]
+            return self.referee is not None and self.referee(self, busy)
+        except Exception as error:
+            self.abort(error)
+            return True
 
     @cfunc
     @nogil

@@ -101,3 +101,10 @@ class Propagator:
         """Add weight to the variables behind the failure that was just returned."""
         for i in range(self.arity):
             self.scope[i].weight += amount
+
+    def linear_cases(self) -> list:
+        """For creep/: lists of linear rows over variable numbers, one of which holds from now on.
+
+        A row is (pairs of number and factor, constant, whether it is = rather than <=).
+        """
+        return [[]]

@@ -25,6 +25,16 @@ cdef inline Task* dequeue(Store* store) noexcept nogil:
     return NULL
 
 
+cdef inline void promote_waiting(Store* store) noexcept nogil:
+    # Let all that wait run before any that is woken from now on.
+    cdef i64 priority
+    for priority in range(1, PRIORITIES):
+        if store.first[priority] != NULL:
+            store.last[0][0] = store.first[priority]
+            store.last[0] = store.last[priority]
+            store.first[priority] = NULL
+            store.last[priority] = &store.first[priority]
+
 cdef inline void run_again(Store* store) noexcept nogil:
     # For a propagator that is not idempotent, and stops with work left: as if it had pruned.
     store.changes += 1

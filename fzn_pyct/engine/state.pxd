@@ -1,6 +1,6 @@
 # The layout of everything that changes in search. One Store belongs to one thread.
 
-from fzn_pyct.engine.words cimport i32, i64, u64
+from fzn_pyct.engine.words cimport i32, i64, shared_load, u64
 
 cdef enum:  # events; a change raises every one that applies
     NO_EVENT = 0
@@ -105,4 +105,9 @@ cdef struct Store:
     char* arena
     i64 arena_left
     Hole* spare_hole
+    i64* stop_signal  # another thread sets it
     bint abandoned  # memory ran out, or Engine.abort: the state can no longer be undone
+
+cdef inline bint halted(Store* store) noexcept nogil:
+    # Once true, a failure proves nothing. So a long propagation may poll this and return FAILED.
+    return shared_load(store.stop_signal) != 0 or store.abandoned

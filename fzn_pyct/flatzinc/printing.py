@@ -1,10 +1,10 @@
 """The FlatZinc output protocol."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from fzn_pyct.model import IntSet, Output
+from fzn_pyct.model import IntSet, Output, Variable
 
 SOLUTION_END = "----------\n"
 COMPLETE = "==========\n"
@@ -24,12 +24,22 @@ def format_value(value: Any) -> str:
     return json.dumps(value)
 
 
-def format_assignment(output: Output, values: Sequence[Any]) -> str:
-    listed = ", ".join(map(format_value, values))
+def _assignment(output: Output, values: Sequence[str]) -> str:
+    name, listed = output.name.replace("%", "%%"), ", ".join(values)
     if output.dimensions is None:
-        return f"{output.name} = {listed};\n"
+        return f"{name} = {listed};\n"
     ranges = "".join(f"{low}..{high}, " for low, high in output.dimensions)
-    return f"{output.name} = array{len(output.dimensions)}d({ranges}[{listed}]);\n"
+    return f"{name} = array{len(output.dimensions)}d({ranges}[{listed}]);\n"
+
+
+def solution_template(outputs: Iterable[Output]) -> str:
+    """A solution's text, with `%s` for each variable."""
+    return "".join(
+        _assignment(
+            output, ["%s" if type(m) is Variable else format_value(m) for m in output.members]
+        )
+        for output in outputs
+    )
 
 
 def format_statistics(statistics: Mapping[str, Any]) -> str:

@@ -18,7 +18,7 @@ from fzn_pyct.gpu.packet import DeviceRelation
 from fzn_pyct.options import Options
 from fzn_pyct.propagators.guard import Guard
 from fzn_pyct.table.relation import Relation
-from fzn_pyct.table.tuning import Tuning
+from fzn_pyct.table.workspace import Workspace
 
 WORD_OPERATIONS_PER_SECOND = 1e9
 ROUND_TRIPS_TIMED = 3
@@ -55,7 +55,12 @@ class Accelerator:
             self._give_up(error)
 
     def post(
-        self, engine: Engine, codes: list[IntVar], relation: Relation, guard: Guard, tuning: Tuning
+        self,
+        engine: Engine,
+        codes: list[IntVar],
+        relation: Relation,
+        guard: Guard,
+        workspace: Workspace,
     ) -> DeviceTable | None:
         """None if the table has to run on the CPU."""
         with self._lock:
@@ -76,7 +81,7 @@ class Accelerator:
                 self._give_up(error)
                 return None
             self._counts["gpuTables"] += 1
-        table = DeviceTable(engine, codes, relation, guard, tuning)
+        table = DeviceTable(engine, codes, relation, guard, workspace)
         table.connect(
             mode, layout, link.host, partial(self._exchange, weakref.ref(engine), layout, link)
         )

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import fzn_pyct.posting.constraints  # noqa: F401  (fills the registry)
+from fzn_pyct.creep.referee import refutes
 from fzn_pyct.engine.engine import Engine
 from fzn_pyct.errors import InputError
 from fzn_pyct.model import Model
@@ -28,6 +29,7 @@ def post_model(
 ) -> Instance:
     """The same model always gives the same variable numbers, so paths can pass between engines."""
     post = Poster(Engine(signals))
+    post.engine.referee = refutes
     post.tables = TableBuilder(post, shared)
     try:
         create_variables(post, model, checkpoint)

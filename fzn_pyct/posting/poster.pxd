@@ -12,6 +12,7 @@ cdef class Poster:
     cdef readonly IntVar true
     cdef readonly IntVar false
     cdef readonly Guard always
+    cdef readonly dict lookups
     cdef dict _constants
     cdef list _clauses
     cdef dict _value_literals

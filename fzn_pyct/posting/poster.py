@@ -38,6 +38,7 @@ class Poster:
         self.variables: list[Any] = []  # an IntVar or SetVar for each variable of the Model
         self.everything: list[IntVar] = []
         self.annotations: Sequence[str] = ()  # of the constraint being posted
+        self.lookups: dict[Any, Any] = {}  # constant arrays, by identity and by content
         self._constants: dict[int, IntVar] = {}
         self._clauses: list[list[Literal]] = []
         self._value_literals: dict[IntVar, dict[int, Literal]] = {}

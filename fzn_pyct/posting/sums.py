@@ -15,9 +15,10 @@ from fzn_pyct.limits import LARGEST_SUM, LARGEST_VALUE
 from fzn_pyct.model import IntSet
 from fzn_pyct.propagators.booleans import Tally
 from fzn_pyct.propagators.comparison import AtMost, Equal
+from fzn_pyct.propagators.domain_sum import DomainSum
 from fzn_pyct.propagators.guard import negation
 from fzn_pyct.propagators.linear import Linear
-from fzn_pyct.propagators.short_sums import DomainSum, Shift, Sum
+from fzn_pyct.propagators.short_sums import Shift, Sum
 
 SHORTEST_TALLY = 4
 WIDEST_NARROW_SUM = LARGEST_VALUE // 2

@@ -20,6 +20,7 @@ from fzn_pyct.table.relation import Relation
 from fzn_pyct.table.renumbering import Renumbering
 from fzn_pyct.table.sifting import SiftingTable
 from fzn_pyct.table.tuning import Tuning
+from fzn_pyct.table.workspace import Workspace
 
 if TYPE_CHECKING:
     from fzn_pyct.gpu.accelerator import Accelerator
@@ -57,6 +58,7 @@ class TableBuilder:
         self._post = post
         self._shared = shared
         self._arcs: dict[IntVar, list[tuple[IntVar, int, int, Any]]] = {}
+        self._workspace = Workspace(shared.tuning)
         self._support_masks = cache(support_masks)
 
     def post(
@@ -85,11 +87,11 @@ class TableBuilder:
         codes = [self._code_variable(v, relation, j, positive) for j, v in enumerate(places)]
         if post.engine.failed:
             return
-        options, tuning = self._shared.options, self._shared.tuning
+        options, workspace = self._shared.options, self._workspace
         has_kernel = positive and not relation.has_wildcards
         if (marked or options.gpu_all) and options.gpu_backend != "off":
             if has_kernel and self._shared.accelerate().post(
-                post.engine, codes, relation, guard, tuning
+                post.engine, codes, relation, guard, workspace
             ):
                 return
             if marked and not has_kernel:
@@ -97,7 +99,7 @@ class TableBuilder:
         if positive:
             self._post_positive(codes, relation)
         else:
-            ReifiedTable(post.engine, codes, relation, guard, tuning)
+            ReifiedTable(post.engine, codes, relation, guard, workspace)
 
     def warn_of_no_kernel(self) -> None:
         if self._shared.options.gpu_backend != "off":
@@ -107,7 +109,7 @@ class TableBuilder:
             )
 
     def _post_positive(self, codes: list[IntVar], relation: Relation) -> None:
-        engine, tuning = self._post.engine, self._shared.tuning
+        engine, workspace = self._post.engine, self._workspace
         if relation.signature_width and len(codes) == 2:
             lows = [relation.code_range(j)[0] for j in range(2)]
             for source, target in (0, 1), (1, 0):
@@ -115,9 +117,9 @@ class TableBuilder:
                 arc = codes[target], lows[target], lows[source], masks
                 self._arcs.setdefault(codes[source], []).append(arc)
         elif relation.signature_width:
-            SiftingTable(engine, codes, relation, self._post.always, tuning)
+            SiftingTable(engine, codes, relation, self._post.always, workspace)
         else:
-            CompactTable(engine, codes, relation, self._post.always, tuning)
+            CompactTable(engine, codes, relation, self._post.always, workspace)
 
     def _code_variable(self, x: IntVar, relation: Relation, column: int, positive: bool) -> IntVar:
         """x itself where its values are the column's codes, else a variable tied to it."""
@@ -136,4 +138,4 @@ class TableBuilder:
 
     def finish(self) -> None:
         for source, arcs in self._arcs.items() if not self._post.engine.failed else ():
-            BinaryTables(self._post.engine, source, arcs, self._shared.tuning)
+            BinaryTables(self._post.engine, source, arcs, self._workspace)

@@ -2,30 +2,31 @@
 
 from typing import Any
 
-from cython import address, bint, cast, cclass, cfunc, final, inline, nogil, pointer, void
+from cython import NULL, address, bint, cast, cclass, cfunc, final, inline, nogil, pointer, void
 from cython.cimports.fzn_pyct.propagators.sorting import sort_by
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    CONSTANT, ENTAILED, FAILED, FILTERED, HEAVY, LIMIT, ON_BOUNDS, ON_FIX, Outcome, Propagator,
-    add_note, contains, filtered_if, fixed, i64, remove, set_max, set_min, take_note, write,
+    CONSTANT, ENTAILED, FAILED, FILTERED, HEAVY, ON_BOUNDS, ON_FIX, IntVar, Outcome, Propagator,
+    Var, add_note, contains, filtered_if, fixed, halted, i64, remove, set_max, set_min, take_note,
+    write,
 )  # fmt: skip
 
 
 @final
 @cclass
 class DifferentValues(Propagator):
-    """A fixed value leaves every other domain, unless it is the excepted one. Idempotent."""
+    """A fixed value leaves every other domain, unless it is excepted. Idempotent."""
 
     open: pointer[i64]  # places in scope; the first `open_count` have not spread their value
     place_in_open: pointer[i64]
     open_count: i64
-    excepted: i64
+    excepted: Var  # its domain is the values that may repeat; or NULL
 
-    def __init__(self, engine: Any, variables: list, excepted: Any = None) -> None:
+    def __init__(self, engine: Any, variables: list, excepted: IntVar | None = None) -> None:
         self.attach(engine, variables, CONSTANT, True)
         self.open = self.integers(range(self.arity))
         self.place_in_open = self.integers(range(self.arity))
         self.open_count = self.arity
-        self.excepted = LIMIT + 1 if excepted is None else excepted
+        self.excepted = NULL if excepted is None else excepted.var
         self.watch_noting(0, self.arity, ON_FIX)
 
     @cfunc
@@ -36,6 +37,8 @@ class DifferentValues(Propagator):
             i = take_note(address(self.task))
             if not fixed(self.scope[i]):
                 continue
+            if halted(self.store):
+                return FAILED
             count -= 1
             moved = self.open[count]
             self.open[self.place_in_open[i]] = moved
@@ -43,7 +46,9 @@ class DifferentValues(Propagator):
             self.open[count] = i
             self.place_in_open[i] = count
             value = self.scope[i].min
-            for place in range(count if value != self.excepted else 0):
+            if self.excepted != NULL and contains(self.excepted, value):
+                continue
+            for place in range(count):
                 x = self.scope[self.open[place]]
                 if contains(x, value):
                     if not remove(x, value):

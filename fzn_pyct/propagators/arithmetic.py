@@ -70,6 +70,16 @@ class Product(Operation):
             and narrow_factor(y, x, self.z)
         )
 
+    def linear_cases(self) -> list:
+        """(x - a) (y - b) has a known sign at each corner (a, b) (McCormick, 1976)."""
+        x, y, z = self.x.number, self.y.number, self.z.number
+        x_min, x_max, y_min, y_max = self.x.min, self.x.max, self.y.min, self.y.max
+        if fixed(self.x) or fixed(self.y):
+            pair = (y, x_min) if fixed(self.x) else (x, y_min)
+            return [[([pair, (z, -1)], 0, True)]]
+        corners = [(x_min, y_min, 1), (x_max, y_max, 1), (x_min, y_max, -1), (x_max, y_min, -1)]
+        return [[([(x, s * b), (y, s * a), (z, -s)], s * a * b, False) for a, b, s in corners]]
+
 
 @cfunc
 @nogil
@@ -136,6 +146,14 @@ class Quotient(Operation):
             return filtered_if(set_min(y, x.min // (z.max + 1) + 1))
         return FILTERED
 
+    def linear_cases(self) -> list:
+        x, z, divisor = self.x.number, self.z.number, self.y.min
+        if not fixed(self.y):
+            return [[([(z, 1), (x, -1)], 0, False)] if self.x.min >= 0 else []]
+        above = abs(divisor) - 1 if self.x.max > 0 else 0
+        below = abs(divisor) - 1 if self.x.min < 0 else 0
+        return [[([(x, 1), (z, -divisor)], above, False), ([(x, -1), (z, divisor)], below, False)]]
+
 
 @final
 @cclass
@@ -180,6 +198,14 @@ class Remainder(Operation):
             if sign > 0
             else filtered_if(set_bounds(x, -far, -near))
         )
+
+    def linear_cases(self) -> list:
+        x, y, z = self.x.number, self.y.number, self.z.number
+        if fixed(self.y):
+            quotient = -id(self)
+            return [[([(x, 1), (quotient, -self.y.min), (z, -1)], 0, True)]]
+        rows = [([(z, 1), (y, -1)], -1, False)] if self.y.min > 0 else []
+        return [[*rows, ([(z, 1), (x, -1)], 0, False)] if self.x.min >= 0 else rows]
 
 
 @cfunc
@@ -267,3 +293,7 @@ class Magnitude(Propagator):
         if x.min > -z.min:
             return filtered_if(set_min(x, z.min))
         return filtered_if(x.max >= z.min or set_max(x, -z.min))
+
+    def linear_cases(self) -> list:
+        x, z = self.scope[0].number, self.scope[1].number
+        return [[([(x, sign), (z, -1)], 0, True)] for sign in (1, -1)]

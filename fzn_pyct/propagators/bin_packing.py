@@ -4,8 +4,8 @@ from typing import Any
 
 from cython import cclass, cfunc, final, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    FAILED, FILTERED, HEAVY, ON_BOUNDS, ON_CHANGE, Outcome, Propagator, assign, fixed, i64, remove,
-    set_bounds, value_from,
+    FAILED, FILTERED, HEAVY, ON_BOUNDS, ON_CHANGE, Outcome, Propagator, assign, fixed, halted, i64,
+    remove, set_bounds, value_from,
 )  # fmt: skip
 
 
@@ -40,6 +40,8 @@ class BinLoads(Propagator):
         for b in range(self.arity - self.items):
             self.packed[b] = self.possible[b] = 0
         for i in range(self.items):
+            if halted(self.store):
+                return FAILED
             x = self.scope[i]
             if fixed(x):
                 self.packed[x.min - self.offset] += self.weights[i]
@@ -51,6 +53,8 @@ class BinLoads(Propagator):
             if not set_bounds(loads[b], self.packed[b], self.possible[b]):
                 return FAILED
         for i in range(self.items):
+            if halted(self.store):
+                return FAILED
             x = self.scope[i]
             v = x.max + 1 if fixed(x) else x.min
             while v <= x.max:

@@ -8,7 +8,8 @@ from typing import Any
 from cython import bint, cast, cclass, cfunc, final, inline, nogil, p_char
 from cython.cimports.fzn_pyct.propagators.graph import GraphPropagator
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    FAILED, FILTERED, HEAVY, ON_CHANGE, Outcome, assign, contains, fixed, i64, remove, value_from,
+    FAILED, FILTERED, HEAVY, ON_CHANGE, Outcome, assign, contains, fixed, halted, i64, remove,
+    value_from,
 )  # fmt: skip
 from cython.cimports.libc.string import memset
 
@@ -45,6 +46,8 @@ class Subcircuit(GraphPropagator):
         anchor: i64 = -1
         arc: i64 = 0
         for node in range(self.arity):
+            if halted(self.store):
+                return FAILED
             x = self.scope[node]
             if self.required(node):
                 required_count += 1

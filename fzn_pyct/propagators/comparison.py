@@ -47,6 +47,9 @@ class AtMost(Condition):
             return CERTAIN
         return IMPOSSIBLE if self.x.min > self.y.max + self.offset else UNDECIDED
 
+    def linear_row(self) -> Any:
+        return [(self.x.number, 1), (self.y.number, -1)], self.offset, False
+
 
 @cfunc
 @inline
@@ -97,6 +100,9 @@ class Equal(Condition):
         if fixed(self.x) and fixed(self.y):
             return CERTAIN if self.x.min == self.y.min + self.offset else IMPOSSIBLE
         return UNDECIDED if overlap(self.x, self.y, self.offset) else IMPOSSIBLE
+
+    def linear_row(self) -> Any:
+        return [(self.x.number, 1), (self.y.number, -1)], self.offset, True
 
 
 @final

@@ -73,3 +73,18 @@ class Condition(Propagator):
     def truth(self) -> Truth:
         """CERTAIN, IMPOSSIBLE or UNDECIDED; never the last once the scope is fixed."""
         return CERTAIN
+
+    def linear_cases(self) -> list:
+        holds = self.control.min == self.holds_on
+        if not fixed(self.control) or not (self.forward if holds else self.backward):
+            return [[]]
+        row = self.linear_row()
+        if row is None or holds:
+            return [[row] if row else []]
+        pairs, constant, equality = row
+        above = [([(number, -factor) for number, factor in pairs], -constant - 1, False)]
+        return [above, [(pairs, constant - 1, False)]] if equality else [above]
+
+    def linear_row(self) -> Any:
+        """The relation as one row of `linear_cases`, if it is one."""
+        return None

@@ -3,11 +3,11 @@
 from typing import Any
 
 from cython import address, bint, cclass, cfunc, final, nogil, pointer
-from cython.cimports.fzn_pyct.propagators.sorting import sort_by
+from cython.cimports.fzn_pyct.propagators.sorting import first_at_least, sort_by
 from cython.cimports.fzn_pyct.propagators.toolkit import (
     CONSTANT, ENTAILED, FAILED, FILTERED, HEAVY, LIMIT, ON_BOUNDS, ON_CHANGE, IntVar, Outcome,
-    Propagator, Var, assign, contains, fixed, i64, remove, remove_range, set_bounds, take_note,
-    write,
+    Propagator, Var, assign, contains, fixed, halted, i64, is_interval, remove, remove_range,
+    set_bounds, take_note, write,
 )  # fmt: skip
 
 
@@ -103,6 +103,8 @@ class DistinctCount(Propagator):
         most: i64 = self.taken_count
         outsider: bint = False
         for i in range(self.count):
+            if halted(self.store):
+                return FAILED
             shared = self.shared(self.scope[i])
             most += shared < self.scope[i].size
             outsider |= shared == 0
@@ -112,6 +114,8 @@ class DistinctCount(Propagator):
             return FAILED
         for i in range(self.count if total.max == self.taken_count or total.min == most else 0):
             x = self.scope[i]
+            if halted(self.store):
+                return FAILED
             if self.shared(x) < x.size and not self.split(x, total.max == self.taken_count):
                 return FAILED
         return FILTERED
@@ -121,8 +125,12 @@ class DistinctCount(Propagator):
     def shared(self, x: Var) -> i64:
         if fixed(x):
             return 1
+        first = first_at_least(self.taken, self.taken_count, x.min)
+        end = first_at_least(self.taken, self.taken_count, x.max + 1)
+        if is_interval(x):
+            return end - first
         count: i64 = 0
-        for k in range(self.taken_count):
+        for k in range(first, end):
             count += contains(x, self.taken[k])
         return count
 

@@ -6,8 +6,8 @@ from cython import bint, cclass, cfunc, declare, final, inline, nogil, pointer, 
 from cython.cimports.fzn_pyct.propagators.resource import Resource
 from cython.cimports.fzn_pyct.propagators.sorting import first_at_least
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    FAILED, FILTERED, HEAVIEST, HEAVY, LIMIT, ON_BOUNDS, ON_MAX, ON_MIN, Outcome, Var, fixed, i32,
-    i64, set_max, set_min, wide_product,
+    FAILED, FILTERED, HEAVIEST, HEAVY, LIMIT, ON_BOUNDS, ON_MAX, ON_MIN, Outcome, Var, fixed,
+    halted, i32, i64, set_max, set_min, wide_product,
 )  # fmt: skip
 
 LARGEST_ENERGY = declare(i64, 1 << 60)
@@ -64,7 +64,7 @@ class TimeTable(SharedResource):
         if not self.build_profile():
             return FAILED
         for i in range(self.count if self.steps else 0):
-            if not self.fit(i):
+            if halted(self.store) or not self.fit(i):
                 return FAILED
         return FILTERED
 
@@ -142,9 +142,7 @@ class EdgeFinder(SharedResource):
 
     demand: pointer[i64]
     energy_from: pointer[i64]  # of the tasks due by the current deadline and released no earlier
-    candidate: pointer[
-        i64
-    ]  # a release that holds once the task is known to end after that deadline
+    candidate: pointer[i64]  # a release that holds once the task must end after that deadline
 
     def __init__(self, engine: Any, variables: list) -> None:
         self.attach_tasks(engine, variables, HEAVIEST)
@@ -171,7 +169,7 @@ class EdgeFinder(SharedResource):
                 deadline = self.deadline[self.by_deadline[k]]
                 if k + 1 < self.count and self.deadline[self.by_deadline[k + 1]] == deadline:
                     continue
-                if not self.scan_densities(deadline, capacity):
+                if halted(self.store) or not self.scan_densities(deadline, capacity):
                     return FAILED
                 self.scan_slacks(deadline, capacity)
             if not self.apply_releases():

@@ -2,33 +2,52 @@
 
 from typing import Any
 
+import numpy as np
 from cython import address, bint, cast, cclass, cfunc, declare, final, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.toolkit import (
     ENTAILED, FAILED, FILTERED, LIMIT, LINEAR, ON_CHANGE, IntVar, Outcome, Propagator, Var,
-    contains, filtered_if, fixed, i64, keep_shifted, keep_word, keep_words, overlap, remove,
-    set_bounds, take_note, u64, value_from, word_of,
+    contains, data_of, filtered_if, fixed, i64, keep_shifted, keep_word, keep_words, overlap,
+    remove, set_bounds, take_note, u64, value_from, word_of,
 )  # fmt: skip
 from cython.cimports.libc.string import memset
 
 WORDS_UNITED = declare(i64, 16)
+MOST_CASES = 8
+
+
+@final
+@cclass
+class Lookup:
+    """A constant array, indexed once for all the constraints of one engine that read it."""
+
+    ranges = declare(tuple, visibility="readonly")  # of its values
+    arrays: tuple
+    distinct: pointer[i64]  # sorted
+    ranks: pointer[i64]  # for each index, the place of its value in `distinct`
+    seen_in: pointer[i64]  # for each rank, the last run in which an index gave it
+    run: i64
+
+    def __init__(self, values: Any) -> None:
+        distinct, ranks = np.unique(values.astype(np.int64), return_inverse=True)
+        self.arrays = distinct, np.append(0, ranks).astype(np.int64), np.zeros_like(distinct)
+        self.distinct = cast(pointer[i64], data_of(self.arrays[0]))
+        self.ranks = cast(pointer[i64], data_of(self.arrays[1]))
+        self.seen_in = cast(pointer[i64], data_of(self.arrays[2]))
+        breaks = distinct[1:] != distinct[:-1] + 1
+        lows, highs = distinct[np.append(True, breaks)], distinct[np.append(breaks, True)]
+        self.ranges = tuple(zip(lows.tolist(), highs.tolist(), strict=True))
 
 
 @final
 @cclass
 class ConstantElement(Propagator):
-    """result = values[index]. Domain consistent, idempotent."""
+    """result = values[index]; the result has only such values. Domain consistent, idempotent."""
 
-    distinct: pointer[i64]  # sorted; the result holds nothing else
-    ranks: pointer[i64]  # for each index, the place of its value in `distinct`
-    seen_in: pointer[i64]  # for each rank, the last run in which an index gave it
-    run: i64
+    lookup: Lookup
 
-    def __init__(self, engine: Any, index: IntVar, values: list, result: IntVar) -> None:
+    def __init__(self, engine: Any, index: IntVar, lookup: Lookup, result: IntVar) -> None:
         self.attach(engine, [index, result], LINEAR, True)
-        rank_of = {value: rank for rank, value in enumerate(sorted(set(values)))}
-        self.distinct = self.integers(rank_of)
-        self.ranks = self.integers([0] + [rank_of[value] for value in values])
-        self.seen_in = cast(pointer[i64], self.allocate(len(rank_of), 8))
+        self.lookup = lookup
         self.watch(0, 2, ON_CHANGE)
 
     @cfunc
@@ -36,27 +55,31 @@ class ConstantElement(Propagator):
     def propagate(self) -> Outcome:
         index = self.scope[0]
         result = self.scope[1]
-        self.run += 1
+        distinct = self.lookup.distinct
+        ranks = self.lookup.ranks
+        seen_in = self.lookup.seen_in
+        self.lookup.run += 1
+        run = self.lookup.run
         first = LIMIT
         last: i64 = 0
         supported: i64 = 0
         i = index.min
         while i <= index.max:
-            rank = self.ranks[i]
-            if self.seen_in[rank] != self.run:
-                if contains(result, self.distinct[rank]):
-                    self.seen_in[rank] = self.run
+            rank = ranks[i]
+            if seen_in[rank] != run:
+                if contains(result, distinct[rank]):
+                    seen_in[rank] = run
                     supported += 1
                     first = min(first, rank)
                     last = max(last, rank)
                 elif not remove(index, i):
                     return FAILED
             i = value_from(index, i + 1)
-        set_bounds(result, self.distinct[first], self.distinct[last])
+        set_bounds(result, distinct[first], distinct[last])
         while result.size > supported and first < last:
             first += 1
-            if self.seen_in[first] != self.run:
-                remove(result, self.distinct[first])
+            if seen_in[first] != run:
+                remove(result, distinct[first])
         return ENTAILED if fixed(result) else FILTERED
 
 
@@ -128,3 +151,14 @@ class VariableElement(Propagator):
         return (
             keep_words(result, self.union, first, last) if narrow else set_bounds(result, low, high)
         )
+
+    def linear_cases(self) -> list:
+        index = self.scope[0]
+        if index.size > MOST_CASES:
+            return [[]]
+        cases = []
+        for i in range(index.min, index.max + 1):
+            if contains(index, i):
+                pairs = [(self.scope[i].number, 1), (self.scope[self.arity - 1].number, -1)]
+                cases.append([(pairs, 0, True)])
+        return cases

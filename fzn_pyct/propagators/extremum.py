@@ -8,6 +8,8 @@ from cython.cimports.fzn_pyct.propagators.toolkit import (
     set_bounds, write,
 )  # fmt: skip
 
+MOST_CASES = 8
+
 
 @final
 @cclass
@@ -65,3 +67,11 @@ class Extremum(Propagator):
         if not self.narrow(self.result, floor, reach):
             return FAILED
         return filtered_if(count > 1 or self.narrow(self.scope[0], floor, reach))
+
+    def linear_cases(self) -> list:
+        gaps = [
+            [(self.scope[i].number, self.sign), (self.result.number, -self.sign)]
+            for i in range(self.count)
+        ]
+        rows = [(gap, 0, False) for gap in gaps]
+        return [rows] if len(gaps) > MOST_CASES else [[*rows, (gap, 0, True)] for gap in gaps]

@@ -10,8 +10,8 @@ from cython import bint, cclass, cfunc, final, inline, nogil, pointer, void
 from cython.cimports.fzn_pyct.propagators.graph import GraphPropagator
 from cython.cimports.fzn_pyct.propagators.sorting import first_at_least
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    FAILED, FILTERED, HEAVIEST, LIMIT, ON_BOUNDS, ON_CHANGE, Outcome, Var, contains, i64, remove,
-    remove_range,
+    FAILED, FILTERED, HEAVIEST, LIMIT, ON_BOUNDS, ON_CHANGE, Outcome, Var, contains, halted, i64,
+    remove, remove_range,
 )  # fmt: skip
 from cython.cimports.libc.string import memset
 
@@ -66,7 +66,8 @@ class Flow(GraphPropagator):
     @cfunc
     @nogil
     def propagate(self) -> Outcome:
-        self.read_domains()
+        if not self.read_domains():
+            return FAILED
         for i in range(self.count):
             if self.match[i] < 0 and not self.augment(i):
                 return FAILED
@@ -77,6 +78,8 @@ class Flow(GraphPropagator):
         self.add_residual_arcs()
         self.find_components(self.count + self.size + 2)
         for i in range(self.count):
+            if halted(self.store):
+                return FAILED
             for arc in range(self.starts[i], self.starts[i + 1]):
                 if self.component[self.targets[arc]] != self.component[i]:
                     self.forbid(self.scope[i], self.targets[arc] - self.count)
@@ -96,11 +99,13 @@ class Flow(GraphPropagator):
 
     @cfunc
     @nogil
-    def read_domains(self) -> void:
+    def read_domains(self) -> bint:
         """Lay out the arcs from variables to values, and drop what no longer fits the matching."""
         memset(self.load, 0, (self.size + 1) * 8)
         arc: i64 = 0
         for i in range(self.count):
+            if halted(self.store):
+                return False
             x = self.scope[i]
             self.starts[i] = arc
             k = first_at_least(self.cover, self.size, x.min)
@@ -119,6 +124,7 @@ class Flow(GraphPropagator):
                 else:
                     self.match[i] = -1
         self.starts[self.count] = arc
+        return True
 
     @cfunc
     @nogil
@@ -133,6 +139,8 @@ class Flow(GraphPropagator):
     @nogil
     def augment(self, unmatched: i64) -> bint:
         """Match a variable or, given -1, move one from a value with a surplus to one in need."""
+        if halted(self.store):
+            return False
         self.list_users()
         memset(self.reached_from, -1, (self.size + 1) * 8)
         end: i64 = 0

@@ -4,8 +4,8 @@ from typing import Any
 
 from cython import address, cast, cclass, cfunc, final, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    FAILED, FILTERED, LINEAR, ON_CHANGE, Outcome, Propagator, assign, bits_between, fixed, i64,
-    lowest_bit, remove, take_note, u64, word_of, write,
+    FAILED, FILTERED, LINEAR, ON_CHANGE, Outcome, Propagator, assign, bits_between, fixed, halted,
+    i64, lowest_bit, remove, take_note, u64, word_of, write,
 )  # fmt: skip
 
 
@@ -40,6 +40,8 @@ class Inverse(Propagator):
     @nogil
     def propagate(self) -> Outcome:
         while self.task.note_count:
+            if halted(self.store):
+                return FAILED
             i = take_note(address(self.task))
             x = self.scope[i]
             side: i64 = i >= self.size

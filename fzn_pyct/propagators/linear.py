@@ -25,6 +25,7 @@ class Linear(Condition):
     terms: pointer[Term]  # the first `count` were not fixed at the last look
     count: i64
     equality: bint
+    constant: object
     rest: i128  # the constant less the fixed terms
     low: i128  # these three describe the open terms, as of the last measure()
     high: i128
@@ -34,6 +35,7 @@ class Linear(Condition):
         priority = CONSTANT if len(terms) <= 3 else LINEAR
         self.attach_guarded(engine, list(terms), guard, priority, not equality)
         self.equality = equality
+        self.constant = constant
         self.count = self.arity
         self.terms = cast(pointer[Term], self.allocate(self.count, sizeof(Term)))
         upper: i64 = constant >> 64
@@ -146,3 +148,7 @@ class Linear(Condition):
         if self.equality:
             return CERTAIN if self.count == 0 else UNDECIDED
         return CERTAIN if self.high <= self.rest else UNDECIDED
+
+    def linear_row(self) -> Any:
+        pairs = [(self.terms[i].x.number, self.terms[i].factor) for i in range(self.arity)]
+        return pairs, self.constant, self.equality

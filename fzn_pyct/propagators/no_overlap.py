@@ -4,8 +4,8 @@ from typing import Any
 
 from cython import NULL, address, bint, cclass, cfunc, final, inline, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    FAILED, FILTERED, HEAVY, ON_BOUNDS, Outcome, Propagator, Var, i64, remove_range, run_again,
-    set_max, set_min, take_note,
+    FAILED, FILTERED, HEAVY, ON_BOUNDS, Outcome, Propagator, Var, halted, i64, remove_range,
+    run_again, set_max, set_min, take_note,
 )  # fmt: skip
 
 
@@ -34,6 +34,8 @@ class NoOverlap(Propagator):
         for _ in range(self.count):
             if self.task.note_count == 0:
                 return FILTERED
+            if halted(self.store):
+                return FAILED
             box = take_note(address(self.task)) // self.stride
             for other in range(self.count):
                 if other != box and not self.separate(box, other):

@@ -5,7 +5,7 @@ from typing import Any
 from cython import address, bint, cclass, cfunc, final, nogil
 from cython.cimports.fzn_pyct.propagators.toolkit import (
     ENTAILED, FAILED, FILTERED, LINEAR, ON_CHANGE, ON_MAX, ON_MIN, Outcome, Propagator, assign,
-    contains, fixed, i64, remove, set_max, set_min, write,
+    contains, fixed, i64, remove, set_max, set_min, take_note, write,
 )  # fmt: skip
 
 
@@ -19,20 +19,25 @@ class Lexicographic(Propagator):
 
     length: i64
     strict: bint
-    first: i64  # before this, the pairs are fixed and equal
+    first: i64  # trailed: before this, the pairs are fixed and equal
+    decisive: i64  # trailed: after `first` and before this, x.min = y.max in each pair
 
     def __init__(self, engine: Any, x: list, y: list, strict: bint) -> None:
         self.attach(engine, x + y, LINEAR, True)
         self.length = len(x)
         self.strict = strict
-        self.watch(0, self.length, ON_MIN)
-        self.watch(self.length, self.arity, ON_MAX)
+        self.watch_noting(0, self.length, ON_MIN)
+        self.watch_noting(self.length, self.arity, ON_MAX)
 
     @cfunc
     @nogil
     def propagate(self) -> Outcome:
         x = self.scope
         y = self.scope + self.length
+        while self.task.note_count:
+            i = take_note(address(self.task)) % self.length
+            if self.first < i < self.decisive and x[i].min != y[i].max:
+                write(self.store, address(self.decisive), i)
         for i in range(self.first, self.length):
             gap: i64 = x[i].max >= y[i].min and not self.can_follow(i + 1)
             if not (set_max(x[i], y[i].max - gap) and set_min(y[i], x[i].min + gap)):
@@ -48,10 +53,17 @@ class Lexicographic(Propagator):
     @nogil
     def can_follow(self, start: i64) -> bint:
         """Whether the order can hold from `start` on, if all before it is equal."""
-        for i in range(start, self.length):
-            if self.scope[i].min != self.scope[self.length + i].max:
-                return self.scope[i].min < self.scope[self.length + i].max
-        return not self.strict
+        x = self.scope
+        y = self.scope + self.length
+        i: i64 = max(start, self.decisive)
+        while i < self.length and x[i].min == y[i].max:
+            i += 1
+        write(self.store, address(self.decisive), i)
+        return x[i].min < y[i].max if i < self.length else not self.strict
+
+    def linear_cases(self) -> list:
+        x, y = self.scope[self.first].number, self.scope[self.length + self.first].number
+        return [[([(x, 1), (y, -1)], 0 if self.can_follow(self.first + 1) else -1, False)]]
 
 
 @final

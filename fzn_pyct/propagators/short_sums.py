@@ -2,13 +2,10 @@
 
 from typing import Any
 
-from cython import bint, cast, cclass, cfunc, declare, final, nogil, pointer
+from cython import cclass, cfunc, final, nogil
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    CONSTANT, FAILED, FILTERED, HEAVY, ON_BOUNDS, ON_CHANGE, IntVar, Outcome, Propagator, Var,
-    ceil_div, contains, i64, remove, set_bounds, value_from,
+    CONSTANT, FAILED, FILTERED, ON_BOUNDS, IntVar, Outcome, Propagator, Var, i64, set_bounds,
 )  # fmt: skip
-
-MOST_VALUES_TRIED = declare(i64, 1 << 16)
 
 
 @final
@@ -49,6 +46,9 @@ class Shift(Propagator):
             if x.max - x.min == y.max - y.min:
                 return FILTERED
 
+    def linear_cases(self) -> list:
+        return [[([(self.x.number, 1), (self.y.number, -self.sign)], self.offset, True)]]
+
 
 @final
 @cclass
@@ -88,59 +88,6 @@ class Sum(Propagator):
             if changes == self.store.changes:
                 return FILTERED
 
-
-@final
-@cclass
-class DomainSum(Propagator):
-    """a x + b y + c z = constant. Domain consistent, not idempotent.
-
-    A variable with more than MOST_VALUES_TRIED values waits, so a Linear must run beside this.
-    """
-
-    factors: pointer[i64]
-    constant: i64
-
-    def __init__(self, engine: Any, terms: list, constant: i64) -> None:
-        terms = sorted(terms, key=lambda term: -abs(term[1]))
-        self.attach(engine, [term[0] for term in terms], HEAVY, False)
-        self.factors = self.integers([term[1] for term in terms])
-        self.constant = constant
-        self.watch(0, 3, ON_CHANGE)
-
-    @cfunc
-    @nogil
-    def propagate(self) -> Outcome:
-        for target in range(3):
-            x = self.scope[target]
-            v = x.min if x.size <= MOST_VALUES_TRIED else x.max + 1
-            while v <= x.max:
-                rest = self.constant - self.factors[target] * v
-                if not self.reachable(target == 0, 2 - (target == 2), rest) and not remove(x, v):
-                    return FAILED
-                v = value_from(x, v + 1)
-        return FILTERED
-
-    @cfunc
-    @nogil
-    def reachable(self, first: i64, second: i64, total: i64) -> bint:
-        """Whether two terms can add up to `total`. The first has the larger factor."""
-        x = self.scope[first]
-        y = self.scope[second]
-        a = self.factors[first]
-        b = self.factors[second]
-        one_end = total - b * y.min
-        other_end = total - b * y.max
-        if (one_end > other_end) == (a > 0):
-            one_end, other_end = other_end, one_end
-        v = value_from(x, cast(i64, ceil_div(one_end, a)))
-        tries = MOST_VALUES_TRIED
-        while v <= x.max and (a * v <= other_end if a > 0 else a * v >= other_end):
-            rest = total - a * v
-            tries -= 1
-            if abs(b) == 1:
-                if contains(y, rest * b):
-                    return True
-            elif tries == 0 or (rest % b == 0 and contains(y, rest // b)):
-                return True
-            v = value_from(x, v + 1)
-        return False
+    def linear_cases(self) -> list:
+        pairs = [(self.x.number, 1), (self.y.number, 1), (self.z.number, -1)]
+        return [[(pairs, self.offset, True)]]

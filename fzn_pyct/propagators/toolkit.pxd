@@ -14,6 +14,7 @@ from fzn_pyct.engine.ranges cimport count_between, nth_value, overlap, run_end, 
 from fzn_pyct.engine.state cimport (
     CONSTANT, ENTAILED, FAILED, FILTERED, HEAVIEST, HEAVY, IDLE, LINEAR, MUTED, NO_EVENT, ON_BOUNDS,
     ON_CHANGE, ON_FIX, ON_MAX, ON_MIN, Outcome, Pile, SavedCell, Store, Task, Var,
+    halted,
 )
 from fzn_pyct.engine.variable cimport IntVar
 from fzn_pyct.engine.words cimport (

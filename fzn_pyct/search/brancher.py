@@ -31,6 +31,7 @@ CANDIDATES = declare(i64, 512)
 @cclass
 class Brancher:
     def __init__(self, engine: Engine, phases: Sequence[Any], seed: int) -> None:
+        """The first phase holds the shown variables, and waits until solutions repeat."""
         self.engine = engine
         self.buffers = []
         self.seed = scramble(seed & ALL)
@@ -92,7 +93,7 @@ class Brancher:
     @nogil
     def branch(self, decision: pointer[Decision]) -> bint:
         """Fill in the next decision; False if every variable is fixed."""
-        for k in range(self.stage_count):
+        for k in range(0 if self.shown_first else 1, self.stage_count):
             stage = self.stages + k
             start = stage.start
             while start < stage.count and is_done(stage, start):

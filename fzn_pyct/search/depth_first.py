@@ -9,16 +9,17 @@ from typing import Any
 
 import numpy as np
 from cython import (
-    NULL, address, bint, cast, cclass, cfunc, declare, double, final, inline, nogil, pointer,
-    sizeof, void,
+    NULL, address, bint, cast, cclass, cfunc, declare, double, final, inline, nogil, p_char,
+    pointer, sizeof, void,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.engine.decision import AT_MOST, Decision, impose
 from cython.cimports.fzn_pyct.engine.engine import Engine
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    LIMIT, IntVar, Pile, Propagator, Var, assign, contains, data_of, fixed, i32, i64, make_room,
-    set_max, set_min, shared_load,
+    LIMIT, IntVar, Pile, Propagator, Var, assign, contains, data_of, fixed, halted, i32, i64,
+    make_room, set_max, set_min, shared_load,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.search.brancher import Brancher
+from cython.cimports.fzn_pyct.search.listing import Listing
 from cython.cimports.libc.stdlib import free
 from cython.cimports.libc.string import memcpy
 
@@ -58,22 +59,27 @@ class DepthFirst:
     shown_array: object
     shown: pointer[i64]
     shown_count: i64
-    is_shown: bytearray
+    shown_flags: bytearray
+    is_shown: p_char
+    listing: Listing  # None unless several solutions of a satisfaction problem are wanted
     bump: double
     nodes = declare(i64, visibility="readonly")
     failures = declare(i64, visibility="readonly")
     peak_depth = declare(i64, visibility="readonly")
 
-    def __init__(self, engine: Engine, plan: Any) -> None:
+    def __init__(self, engine: Engine, plan: Any, many: bint = False) -> None:
         self.engine = engine
-        self.best_cost = engine.stop_signal + 1
+        self.best_cost = engine.store.stop_signal + 1
         if plan.objective is not None:
             self.objective = cast(IntVar, plan.objective).var
         self.sense = plan.sense
         self.shown_array = np.array([x.number for x in plan.shown], np.int64)
         self.shown = cast(pointer[i64], data_of(self.shown_array))
         self.shown_count = len(plan.shown)
-        self.is_shown = bytearray(engine.store.variables.count)
+        self.shown_flags = bytearray(engine.store.variables.count)
+        self.is_shown = self.shown_flags
+        if many and plan.objective is None:
+            self.listing = Listing(self.shown_count)
         for i in range(self.shown_count):
             self.is_shown[self.shown[i]] = True
         self.bump = 1
@@ -91,7 +97,7 @@ class DepthFirst:
         with nogil:
             alive = not self.engine.failed and self.bound() and self.engine.fixpoint()
         if not alive:
-            self.failures += not self.engine.halted()
+            self.failures += not halted(address(self.engine.store))
             self.engine.fail()
             self.dead = True
             return False
@@ -127,7 +133,7 @@ class DepthFirst:
                 if not self.engine.fixpoint():
                     self.engine.pop_level()
                     most_failures -= 1
-                    if most_failures < 0 or self.engine.halted():
+                    if most_failures < 0 or halted(address(self.engine.store)):
                         self.dead = True
                         break
 
@@ -137,8 +143,18 @@ class DepthFirst:
         last_node = self.nodes + nodes if nodes >= 0 else LIMIT
         with nogil:
             ending = self.explore(last_failure, last_node)
+        if self.listing is not None and self.listing.count:
+            return Ending.SOLUTION
         self.engine.check()
-        return ENDINGS[HALTED if ending != SOLUTION and self.engine.halted() else ending]
+        return ENDINGS[
+            HALTED if ending != SOLUTION and halted(address(self.engine.store)) else ending
+        ]
+
+    def take_listed(self) -> list[tuple[list[int], bool]]:
+        """After a SOLUTION: those found since the last call, and whether each may come again."""
+        if self.listing is None or not self.listing.count:
+            return [(self.solution(), self.may_repeat())]
+        return self.listing.take()
 
     def solution(self) -> list[int]:
         return [self.engine.variable(self.shown[i]).min for i in range(self.shown_count)]
@@ -154,7 +170,9 @@ class DepthFirst:
     def cost(self) -> Any:
         return None if self.objective == NULL else self.sense * self.objective.min
 
-    def may_repeat(self) -> bool:
+    @cfunc
+    @nogil
+    def may_repeat(self) -> bint:
         """Two solutions that look alike part at a decision on a hidden variable."""
         for i in range(self.path.count):
             if not self.is_shown[self.decisions()[i].number]:
@@ -198,8 +216,10 @@ class DepthFirst:
             return EXHAUSTED
         decision = declare(Decision)
         decision.open = True
-        while not self.engine.halted():
+        while not halted(address(self.engine.store)):
             if self.failures >= last_failure or self.nodes >= last_node:
+                return PAUSED
+            if self.listing is not None and self.listing.is_due(self.engine.propagations):
                 return PAUSED
             if self.applied < self.path.count:
                 if not self.descend() and not self.backtrack():
@@ -208,8 +228,24 @@ class DepthFirst:
                 self.extend(decision)
             else:
                 self.at_solution = True
-                return SOLUTION
+                if not self.list_solution():
+                    return SOLUTION
+                if not self.backtrack():
+                    return EXHAUSTED
         return HALTED
+
+    @cfunc
+    @nogil
+    def list_solution(self) -> bint:
+        """Put the solution by. True if the search is to go on before it is reported."""
+        if self.listing is None:
+            return False
+        values = self.listing.next_row()
+        for i in range(self.shown_count):
+            values[i] = self.engine.variable(self.shown[i]).min
+        room_left = self.listing.add(self.may_repeat(), self.engine.propagations)
+        self.brancher.shown_first = self.listing.is_repetitive()
+        return room_left
 
     @cfunc
     @inline
@@ -230,7 +266,7 @@ class DepthFirst:
             impose(x, decision.operator, decision.value) and self.bound() and self.engine.fixpoint()
         )
         self.brancher.observe(x, store.changes - changes, not alive)
-        if not alive and not self.engine.halted():
+        if not alive and not halted(address(self.engine.store)):
             self.failures += 1
             if self.brancher.uses_weights and self.engine.culprit != NULL:
                 self.blame()

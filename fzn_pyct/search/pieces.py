@@ -62,7 +62,7 @@ def explore(
             report(search)
             if not enough():
                 continue
-            ending = search.run(nodes=0)
+            ending = search.run(nodes=0)  # steps off the solution
         if ending is Ending.HALTED:
             raise Stopped
         if ending is Ending.EXHAUSTED:

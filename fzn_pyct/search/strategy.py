@@ -25,13 +25,17 @@ _is_fixed = operator.attrgetter("fixed")
 
 
 class Strategy:
-    def __init__(self, engine: Engine, plan: Plan, free: bool, seed: int) -> None:
+    def __init__(
+        self, engine: Engine, plan: Plan, free: bool, seed: int, many: bool = False
+    ) -> None:
+        """`many`: more than one solution may be wanted."""
         self.engine = engine
-        self.search = DepthFirst(engine, plan)
+        self.search = DepthFirst(engine, plan, many)
         self.restarts = 0
         self.objective_bound: int | None = None  # from propagation at the root
         self._plan = plan
         self._seed = seed
+        self._listing = many and plan.objective is None
         self._free = free or not plan.annotated
 
     @property
@@ -62,7 +66,8 @@ class Strategy:
         plan = self._plan
         covered = {plan.objective, *(x for phase in phases for x in phase.variables)}
         selection = Selection.LAST_CONFLICT
-        phases = [*plan.warm_starts, *phases]
+        shown = Phase(plan.shown if self._listing else (), Selection.FIRST_FAIL, Choice.LOW)
+        phases = [shown, *plan.warm_starts, *phases]
         for tier in [*tiers, plan.everything]:
             rest = [
                 x for x in dict.fromkeys(itertools.filterfalse(_is_fixed, tier)) if x not in covered

@@ -13,6 +13,7 @@ from fzn_pyct.errors import PyctError, Stopped
 from fzn_pyct.limits import LARGEST_VALUE
 from fzn_pyct.model import SATISFY, Model
 from fzn_pyct.options import Options
+from fzn_pyct.solving.reach import doubt_of_range
 from fzn_pyct.solving.solution import Layout, Solution
 
 STOP, BEST_COST = 0, 1  # items of Board.signals, which compiled code reads without a lock
@@ -45,6 +46,7 @@ class Board:
 
     def expect(self, model: Model) -> None:
         options = self.options
+        self._model = model
         self._layout = Layout(model)
         self.optimising = model.goal.method != SATISFY
         wants_all = options.all_solutions or self.optimising
@@ -77,36 +79,57 @@ class Board:
                 self.outbox.append(message)
 
     def report(self, search: Any) -> None:
-        """Take the solution that a DepthFirst stands at."""
+        """Take what a search has found."""
         cost = search.cost()
-        whole = None if cost is None else search.assignment()
-        self.offer(search.solution(), cost, cost is None and search.may_repeat(), whole)
+        if cost is None:
+            self.offer_all(search.take_listed())
+        else:
+            self.offer_better(search.solution(), cost, search.assignment())
 
-    def offer(
-        self, values: list[int], cost: int | None, may_repeat: bool, whole: Any = None
-    ) -> None:
+    def offer_better(self, values: list[int], cost: int, whole: Any) -> None:
         with self.changed:
-            while len(self.outbox) >= MOST_WAITING and not self.stopped:
-                self.changed.wait(POLL_SECONDS)
-            if self._closed or self.solution_count >= self.limit:
-                return
-            if cost is not None:
-                if cost >= self.signals[BEST_COST]:
-                    return
+            self._wait_for_room()
+            if cost < self.signals[BEST_COST] and self._accept(values, cost):
                 self.signals[BEST_COST] = cost
                 self.incumbent = cost, whole
-            elif may_repeat and self.limit > 1:
-                key = array("q", values).tobytes()
-                if key in self._seen:
-                    return
-                self._seen.add(key)
-            self.best = Solution(self._layout, values, cost)
-            self.solution_count += 1
-            if not self._only_best:
-                self.outbox.append(self.best)
-                self.changed.notify_all()
-            if self.solution_count >= self.limit:
-                self.stop()
+            self.changed.notify_all()
+
+    def offer_all(self, listed: list[tuple[list[int], bool]]) -> None:
+        """Each solution comes with whether another may look the same."""
+        with self.changed:
+            self._wait_for_room()
+            for values, may_repeat in listed:
+                if may_repeat and self.limit > 1:
+                    key = array("q", values).tobytes()
+                    if key in self._seen:
+                        continue
+                    self._seen.add(key)
+                self._accept(values, None)
+            self.changed.notify_all()
+
+    def _wait_for_room(self) -> None:
+        while len(self.outbox) >= MOST_WAITING and not self.stopped:
+            self.changed.wait(POLL_SECONDS)
+
+    def _accept(self, values: list[int], cost: int | None) -> bool:
+        if self._closed or self.solution_count >= self.limit:
+            return False
+        self.best = Solution(self._layout, values, cost)
+        self.solution_count += 1
+        if not self._only_best:
+            self.outbox.append(self.best)
+        if self.solution_count >= self.limit:
+            self.stop()
+        return True
+
+    def conclude(self, exhausted: bool) -> None:
+        """A search has ended. It proves nothing where the range of our integers may have cut it."""
+        if exhausted and not self.stopped:
+            doubt = doubt_of_range(self._model, self.incumbent, self.checkpoint)
+            if doubt is not None:
+                self.warn(doubt)
+                exhausted = False
+        self.finish(exhausted)
 
     def finish(self, exhausted: bool = False, error: BaseException | None = None) -> None:
         """End the run. A proof counts only if nothing had stopped the search before."""

@@ -1,15 +1,20 @@
 """One search on a Dask cluster: the client's side.
 
 A task searches one piece for a while and returns its solutions together with the rest of the piece.
-So when Dask runs a lost task again, nothing is missed or repeated.
+So when a worker is lost and its pieces are handed out again, nothing is missed or repeated.
+
+We choose the worker for each task. Dask would send them all to the one that has the model.
 """
 
 import math
 import pickle
 import queue
+import threading
 import time
 import warnings
+from collections import Counter
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from fzn_pyct.errors import PyctError, Stopped
@@ -22,6 +27,9 @@ from fzn_pyct.version import __version__
 
 CONNECT_SECONDS = 4
 NO_WORKER_SECONDS = 30
+COUNT_SECONDS = 0.5
+TASKS_PER_THREAD = 2  # so that one is always at hand
+MOST_LOSSES = 3  # for each worker, in a row
 SHORT_SLICE, LONG_SLICE = 0.02, 0.5  # seconds; short while pieces are few
 
 
@@ -51,59 +59,94 @@ class _Dispatcher:
         self._board = board
         self._client = client
         self._meter = meter
+        self._parcel = pickle.dumps((model, board.options), pickle.HIGHEST_PROTOCOL)
         self._pieces = Pieces()
-        self._running: dict[Any, Piece] = {}
-        self._done: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self._slots = 0
+        self._jobs: dict[str, Any] = {}  # by worker: the model there, as a task's result
+        self._threads: dict[str, int] = {}  # by worker, of those that are not paused
+        self._running: dict[Any, tuple[str, Piece]] = {}
+        self._fetched: queue.SimpleQueue[tuple[Any, Any]] = queue.SimpleQueue()
+        self._losses = 0  # workers that died at work since the last result
         self._counted = self._staffed = -math.inf
-        # As a task's result, the model goes to each worker once, and outlives any of them.
-        parcel = pickle.dumps((model, board.options), pickle.HIGHEST_PROTOCOL)
-        with warnings.catch_warnings(action="ignore"):  # Dask frowns at a large argument
-            self._job = client.submit(unpack_job, parcel, __version__, pure=False)
 
     def run(self) -> None:
         self._meter.start_search()
         self._staffed = time.monotonic()
         while self._pieces.waiting or self._running:
             self._board.checkpoint()
-            self._count_slots()
-            while self._pieces.waiting and len(self._running) < max(2 * self._slots, 1):
-                self._submit(self._pieces.take())
+            self._count_workers()
+            while self._pieces.waiting and (worker := self._least_busy()):
+                self._submit(worker, self._pieces.take())
             with suppress(queue.Empty):
-                self._collect(self._done.get(timeout=POLL_SECONDS))
-        self._board.finish(exhausted=True)
+                self._collect(*self._fetched.get(timeout=POLL_SECONDS))
+        self._board.conclude(True)
 
-    def _count_slots(self) -> None:
-        now = time.monotonic()
-        if now - self._counted < 1:
+    def _count_workers(self) -> None:
+        now, client = time.monotonic(), self._client
+        if now - self._counted < COUNT_SECONDS:
             return
         self._counted = now
-        if self._client.status != "running":
+        if client.status != "running":
             raise ConnectionError("the scheduler is gone")
-        self._slots = sum(self._client.nthreads().values())
-        if self._slots:
+        self._threads = client.sync(client.scheduler.ncores_running)
+        lost = self._jobs.keys() - client.nthreads().keys()
+        self._losses += len(lost & {worker for worker, _ in self._running.values()})
+        for future, (worker, piece) in list(self._running.items()):
+            if worker not in self._threads or worker in lost:
+                del self._running[future]
+                future.cancel()
+                self._pieces.waiting.appendleft(piece)
+        for worker in lost:
+            self._jobs.pop(worker).cancel()
+        if self._threads:
             self._staffed = now
+            if self._losses > MOST_LOSSES * len(self._threads):
+                raise PyctError("the cluster's workers keep dying; they may lack the memory")
         elif now - self._staffed > NO_WORKER_SECONDS:
             raise PyctError(f"the cluster has had no worker for {NO_WORKER_SECONDS} seconds")
         else:
             self._board.warn("the cluster has no worker; waiting for one (`dask worker ADDRESS`)")
 
-    def _submit(self, piece: Piece) -> None:
-        board = self._board
-        seconds = SHORT_SLICE if self._pieces.are_short(self._slots) else LONG_SLICE
-        wanted = board.limit - board.solution_count
-        arguments = self._job, piece, board.signals[BEST_COST], seconds, wanted
-        future = self._client.submit(search_piece, *arguments, pure=False)
-        self._running[future] = piece
-        future.add_done_callback(self._done.put)
+    def _least_busy(self) -> str | None:
+        busy = Counter(worker for worker, _ in self._running.values())
+        loads = [(busy[worker] / threads, worker) for worker, threads in self._threads.items()]
+        load, worker = min(loads, default=(TASKS_PER_THREAD, None))
+        return worker if load < TASKS_PER_THREAD else None
 
-    def _collect(self, future: Any) -> None:
-        del self._running[future]
-        findings = future.result()
+    def _submit(self, worker: str, piece: Piece) -> None:
+        board = self._board
+        submit = partial(self._client.submit, workers=[worker], pure=False)
+        if worker not in self._jobs:
+            with warnings.catch_warnings(action="ignore"):  # Dask frowns at a large argument
+                self._jobs[worker] = submit(unpack_job, self._parcel, __version__)
+        short = self._pieces.are_short(sum(self._threads.values()))
+        wanted = board.limit - board.solution_count
+        limits = board.signals[BEST_COST], SHORT_SLICE if short else LONG_SLICE, wanted
+        future = submit(search_piece, self._jobs[worker], piece, *limits)
+        self._running[future] = worker, piece
+        future.add_done_callback(self._fetch_apart)
+
+    def _fetch_apart(self, future: Any) -> None:
+        """In a thread of its own: if the worker has died, Dask waits for ever for the result."""
+
+        def fetch() -> None:
+            try:
+                self._fetched.put((future, future.result()))
+            except BaseException as error:
+                self._fetched.put((future, error))
+
+        threading.Thread(target=fetch, name="pyct", daemon=True).start()
+
+    def _collect(self, future: Any, findings: Any) -> None:
+        if self._running.pop(future, None) is None:
+            return  # its piece has gone to another worker
+        if isinstance(findings, BaseException):
+            raise findings if isinstance(findings, Exception) else ConnectionError(findings)
+        self._losses = 0
         for warning in findings.warnings:
             self._board.warn(warning)
-        for solution in findings.solutions:
-            self._board.offer(*solution)
+        self._board.offer_all(findings.listed)
+        for solution in findings.improvements:
+            self._board.offer_better(*solution)
         meter = self._meter
         meter.counts.update(findings.counts, subproblems=1)
         for name, size in findings.sizes.items():
@@ -111,4 +154,5 @@ class _Dispatcher:
         if findings.error is not None:
             raise findings.error
         if findings.rest is not None:
-            self._pieces.give_back(findings.rest, 2 * max(self._slots, 1))
+            slots = max(sum(self._threads.values()), 1)
+            self._pieces.give_back(findings.rest, TASKS_PER_THREAD * slots)

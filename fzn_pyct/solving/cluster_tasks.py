@@ -1,6 +1,7 @@
 """One search on a Dask cluster: what its workers run."""
 
 import pickle
+import threading
 import time
 import weakref
 from contextlib import suppress
@@ -19,9 +20,12 @@ from fzn_pyct.version import __version__
 
 LONGEST_HOLD = 0.05  # seconds that a solution waits before its task returns
 
+Improvement = tuple[list[int], int, Any]  # the arguments of Board.offer_better
+
 
 class Findings(NamedTuple):
-    solutions: list[tuple[list[int], int | None, bool]]  # the arguments of Board.offer
+    listed: list[tuple[list[int], bool]]  # as Board.offer_all takes them
+    improvements: list[Improvement]
     rest: Piece | None
     counts: dict[str, int]
     sizes: dict[str, Any]
@@ -33,22 +37,23 @@ class Job:
     """A model on one worker. Its engines live as long as Dask keeps it, and do not travel."""
 
     def __init__(self, parcel: bytes) -> None:
-        self._parcel = parcel
         self.model, self.options = pickle.loads(parcel)
         self.warnings: set[str] = set()
         self.tables = SharedTables(self.options, self.warnings.add)
         weakref.finalize(self, self.tables.close)
+        self.best: Improvement | None = None
+        self.lock = threading.Lock()
         self.idle: list[tuple[Any, Strategy, Brancher]] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Job, (self._parcel,)
+        raise TypeError("a job stays on its worker")  # and so is never spilled to disk
 
     def take_engine(self) -> tuple[Any, Strategy, Brancher]:
         with suppress(IndexError):
             return self.idle.pop()
         signals = new_signals()
         engine, plan = post_model(self.model, self.tables, signals)
-        strategy = Strategy(engine, plan, self.options.free_search, self.options.seed)
+        strategy = Strategy(engine, plan, self.options.free_search, self.options.seed, True)
         return signals, strategy, strategy.branchers()[0]
 
 
@@ -60,22 +65,29 @@ def unpack_job(parcel: bytes, version: str) -> Job:
 
 def search_piece(job: Job, piece: Piece, best_cost: int, seconds: float, wanted: float) -> Findings:
     signals, strategy, brancher = job.take_engine()
-    # Only the client's cost counts: an earlier result from here may never have reached it.
-    signals[BEST_COST] = best_cost
+    listed: list[tuple[list[int], bool]] = []
+    # An earlier result from here may never have reached the client, and yet the engine relies on it.
+    best = job.best
+    improvements = [best] if best is not None and best[1] < best_cost else []
+    signals[BEST_COST] = min(signals[BEST_COST], best_cost, *(cost for _, cost, _ in improvements))
     before = counts_of(strategy)
     deadline = time.perf_counter() + seconds
-    solutions: list[tuple[list[int], int | None, bool]] = []
 
     def report(search: DepthFirst) -> None:
         nonlocal deadline
         deadline = min(deadline, time.perf_counter() + LONGEST_HOLD)
         cost = search.cost()
-        solutions.append((search.solution(), cost, search.may_repeat()))
-        if cost is not None:
-            signals[BEST_COST] = cost
+        if cost is None:
+            listed.extend(search.take_listed())
+            return
+        signals[BEST_COST] = cost
+        improvements.append((search.solution(), cost, search.assignment()))
+        with job.lock:
+            if job.best is None or cost < job.best[1]:
+                job.best = improvements[-1]
 
     def enough() -> bool:
-        return len(solutions) >= wanted or time.perf_counter() > deadline
+        return len(listed) + len(improvements) >= wanted or time.perf_counter() > deadline
 
     rest, error = None, None
     try:
@@ -87,4 +99,4 @@ def search_piece(job: Job, piece: Piece, best_cost: int, seconds: float, wanted:
     sizes = {**sizes_of(strategy), **job.tables.statistics()}
     if error is None:
         job.idle.append((signals, strategy, brancher))
-    return Findings(solutions, rest, counts, sizes, list(job.warnings), error)
+    return Findings(listed, improvements, rest, counts, sizes, list(job.warnings), error)

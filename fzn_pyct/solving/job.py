@@ -29,7 +29,9 @@ def work(board: Board, source: Model | Path | bytes | None, started: float) -> N
 
     def prepare(worker: int) -> Strategy:
         engine, plan = post_model(model, tables, board.signals, board.checkpoint)
-        strategy = Strategy(engine, plan, options.free_search, options.seed + worker)
+        strategy = Strategy(
+            engine, plan, options.free_search, options.seed + worker, board.limit > 1
+        )
         meter.watch(strategy)
         return strategy
 
@@ -41,7 +43,7 @@ def work(board: Board, source: Model | Path | bytes | None, started: float) -> N
         elif options.threads > 1:
             search_in_threads(board, prepare, meter)
         else:
-            board.finish(exhausted=prepare(0).solve(board))
+            board.conclude(prepare(0).solve(board))
     finally:
         held = meter.freeze()
         tables.close()

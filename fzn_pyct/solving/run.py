@@ -57,6 +57,12 @@ class Run:
         self._board.stop()
 
     @property
+    def _has_more(self) -> bool:
+        """Whether the next solution is ready."""
+        outbox = self._board.outbox
+        return bool(outbox) and type(outbox[0]) is Solution
+
+    @property
     def best(self) -> Solution | None:
         """The latest solution found, also after an interruption."""
         return self._board.best
@@ -89,6 +95,8 @@ def _solutions(
     limit = board.options.time_limit
     timer = threading.Timer(min(limit or 0, threading.TIMEOUT_MAX), board.stop)
     timer.daemon = True
+    if limit == 0:
+        return
     try:
         if limit is not None:
             timer.start()
@@ -111,9 +119,10 @@ def _solutions(
 
 def _deliver(board: Board, on_warning: Callable[[str], None]) -> Iterator[Solution]:
     while board.outbox:
-        with board.changed:
-            item = board.outbox.popleft()
-            board.changed.notify_all()
+        item = board.outbox.popleft()
+        if not board.outbox:
+            with board.changed:
+                board.changed.notify_all()
         if isinstance(item, str):
             on_warning(item)
         else:

@@ -2,9 +2,10 @@
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
-from fzn_pyct.flatzinc.printing import format_assignment
+from fzn_pyct.flatzinc.printing import format_value, solution_template
 from fzn_pyct.model import INT, MAXIMIZE, SET, IntSet, Model, Output, Variable
 
 
@@ -29,6 +30,21 @@ class Layout:
             return IntSet.of(itertools.compress(universe, values[start : start + len(universe)]))
         return values[start] if member.kind == INT else bool(values[start])
 
+    @cached_property
+    def _form(self) -> tuple[str, list[int], list[tuple[int, Variable]]]:
+        """The template, each blank's place in the values, and the blanks that are no integers."""
+        blanks = [m for o in self.outputs.values() for m in o.members if type(m) is Variable]
+        places = [self._starts[m] if m.kind == INT else -1 for m in blanks]
+        others = [(blank, m) for blank, m in enumerate(blanks) if m.kind != INT]
+        return solution_template(self.outputs.values()), places, others
+
+    def text(self, values: Sequence[int]) -> str:
+        template, places, others = self._form
+        filled: list[Any] = [values[place] for place in places] if values else [0] * len(places)
+        for blank, member in others:
+            filled[blank] = format_value(self.value(member, values))
+        return template % tuple(filled)
+
 
 class Solution(Mapping[str, Any]):
     """The output variables by name: an int, a bool, a frozenset, or nested lists for an array.
@@ -46,6 +62,8 @@ class Solution(Mapping[str, Any]):
 
     def __getitem__(self, key: str | Variable) -> Any:
         output = self._layout.outputs[key.name if isinstance(key, Variable) else key]
+        if isinstance(key, Variable) and output.members[0] is not key:
+            raise KeyError(f"{key!r} is not a variable of the problem that was solved")
         members = [frozenset(m.values()) if type(m) is IntSet else m for m in self._members(output)]
         if output.dimensions is None:
             return members[0]
@@ -64,5 +82,4 @@ class Solution(Mapping[str, Any]):
         return f"Solution({dict(self)})"
 
     def __str__(self) -> str:
-        outputs = self._layout.outputs.values()
-        return "".join(format_assignment(output, self._members(output)) for output in outputs)
+        return self._layout.text(self._values)

@@ -46,7 +46,7 @@ class _Team:
             strategy = self._prepare(worker)
             if strategy.restarts_itself and (board.optimising or board.limit == 1):
                 # Restarts and neighbourhoods cut the search up already; each seed goes its way.
-                board.finish(exhausted=strategy.solve(board))
+                board.conclude(strategy.solve(board))
             else:
                 self._share(strategy)
 
@@ -72,7 +72,7 @@ class _Team:
                     self._meter.counts["subproblems"] += 1
                     return self._pieces.take()
                 if self._busy == 0:
-                    self._board.finish(exhausted=True)
+                    self._board.conclude(True)
                 else:
                     self._changed.wait(POLL_SECONDS)
         return None

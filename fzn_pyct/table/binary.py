@@ -7,11 +7,12 @@ import numpy as np
 from cython import bint, cast, cclass, cfunc, double, final, nogil, pointer, void
 from cython.cimports.fzn_pyct.engine.words import unite_lines
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    CONSTANT, FAILED, FILTERED, ON_CHANGE, IntVar, Outcome, Propagator, Var, bit_of, data_of,
-    has_avx2, i64, u64, use_bits,
+    CONSTANT, FAILED, FILTERED, ON_CHANGE, IntVar, Outcome, Propagator, Var, bit_of, data_of, i64,
+    u64, use_bits,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.table.relation import Relation
 from cython.cimports.fzn_pyct.table.windows import keep_window, read_window
+from cython.cimports.fzn_pyct.table.workspace import Workspace
 from cython.cimports.libc.string import memset
 
 
@@ -41,12 +42,12 @@ class BinaryTables(Propagator):
     avx2: bint
     emptied: i64
 
-    def __init__(self, engine: Any, source: IntVar, arcs: list, tuning: Any) -> None:
+    def __init__(self, engine: Any, source: IntVar, arcs: list, workspace: Workspace) -> None:
         """An arc is a neighbour, its low, the source's low, and their `support_masks`."""
         self.attach(engine, [arc[0] for arc in arcs] + [source], CONSTANT, True)
         self.source = source.var
         self.low = self.source.min
-        self.avx2 = tuning.vectors and has_avx2()
+        self.avx2 = workspace.avx2
         self.stride = (len(arcs) + 3) & ~3
         self.lows = self.integers([arc[1] for arc in arcs])
         self.supported = cast(pointer[u64], self.allocate(self.stride, 8))

@@ -14,6 +14,7 @@ from cython.cimports.fzn_pyct.propagators.toolkit import (
 from cython.cimports.fzn_pyct.table.live_rows import is_live, meeting_word
 from cython.cimports.fzn_pyct.table.relation import Relation
 from cython.cimports.fzn_pyct.table.tracker import RowTracker, Slot
+from cython.cimports.fzn_pyct.table.workspace import Workspace
 from cython.cimports.libc.string import memset
 
 FEW_ROWS = declare(i64, 48)  # so few that comparing whole rows beats a pass for each column
@@ -27,9 +28,9 @@ class CompactTable(RowTracker):
     """The variables match a row. Domain consistent, idempotent."""
 
     def __init__(
-        self, engine: Any, variables: list, relation: Relation, guard: Any, tuning: Any
+        self, engine: Any, variables: list, relation: Relation, guard: Any, workspace: Workspace
     ) -> None:
-        self.attach_rows(engine, variables, relation, guard, tuning, True)
+        self.attach_rows(engine, variables, relation, guard, workspace, True)
 
     @cfunc
     @nogil

@@ -13,6 +13,7 @@ from cython.cimports.fzn_pyct.propagators.toolkit import (
 from cython.cimports.fzn_pyct.table.compact import CompactTable
 from cython.cimports.fzn_pyct.table.relation import Relation
 from cython.cimports.fzn_pyct.table.tracker import Slot
+from cython.cimports.fzn_pyct.table.workspace import Workspace
 
 
 @final
@@ -26,9 +27,9 @@ class ReifiedTable(CompactTable):
     tallies: pointer[i64]  # by code; all zero between runs
 
     def __init__(
-        self, engine: Any, variables: list, relation: Relation, guard: Any, tuning: Any
+        self, engine: Any, variables: list, relation: Relation, guard: Any, workspace: Workspace
     ) -> None:
-        self.attach_rows(engine, variables, relation, guard, tuning, False)
+        self.attach_rows(engine, variables, relation, guard, workspace, False)
         widest = max([relation.columns[j].span for j in range(self.arity)])
         self.tallies = cast(pointer[i64], self.allocate(widest + 1, 8))
 

@@ -8,8 +8,8 @@ both drops the dead rows and gives all the domains, however many variables chang
 from typing import Any
 
 from cython import (
-    NULL, address, cast, cclass, cfunc, declare, final, inline, nogil, pointer, sizeof, struct,
-    void,
+    NULL, address, bint, cast, cclass, cfunc, declare, final, inline, nogil, pointer, sizeof,
+    struct, void,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.engine.words import sift_rows
 from cython.cimports.fzn_pyct.propagators.toolkit import (
@@ -19,9 +19,11 @@ from cython.cimports.fzn_pyct.propagators.toolkit import (
 from cython.cimports.fzn_pyct.table.compact import CompactTable
 from cython.cimports.fzn_pyct.table.relation import Relation
 from cython.cimports.fzn_pyct.table.windows import keep_window, read_window
+from cython.cimports.fzn_pyct.table.workspace import Workspace
 from cython.cimports.libc.string import memcmp, memset
 
-MOST_SIFTED_WORDS = declare(i64, 16384)
+from fzn_pyct.table.workspace import LONGEST_FRAME
+
 ROWS_PER_WORD = declare(i64, 16)  # signature words that cost as much as one word of the bitset
 ALWAYS_SIFTED_WORDS = declare(i64, 512)
 MOST_CONSTANT_ROWS = declare(i64, 8)  # for each priority of the queue
@@ -40,12 +42,11 @@ class SiftingTable(CompactTable):
     most_rows: i64
     frame: pointer[u64]  # holds every live row, and perhaps some dead ones; NULL: use the bitset
     frame_rows: i64
-    free: pointer[u64]  # where the next frame goes; each is a quarter shorter at least
 
     def __init__(
-        self, engine: Any, variables: list, relation: Relation, guard: Any, tuning: Any
+        self, engine: Any, variables: list, relation: Relation, guard: Any, workspace: Workspace
     ) -> None:
-        self.attach_rows(engine, variables, relation, guard, tuning, True)
+        self.attach_rows(engine, variables, relation, guard, workspace, True)
         self.width = relation.signature_width
         self.fields = cast(pointer[Field], self.allocate(self.arity, sizeof(Field)))
         bit: i64 = 0
@@ -54,8 +55,8 @@ class SiftingTable(CompactTable):
             mask = bits_to(column.span - 1)
             self.fields[j] = Field(self.scope[j], column.low, bit >> 6, bit & 63, mask, 0)
             bit += column.span
-        self.most_rows = min(MOST_SIFTED_WORDS // self.width, relation.row_count)
-        self.free = cast(pointer[u64], self.allocate(5 * self.most_rows * self.width + 4, 8))
+        self.most_rows = min(LONGEST_FRAME // self.width, relation.row_count)
+        workspace.open_frames()
         if relation.row_count * self.width <= ALWAYS_SIFTED_WORDS:
             self.frame = relation.signatures
             self.frame_rows = relation.row_count
@@ -69,23 +70,34 @@ class SiftingTable(CompactTable):
         if not self.update():
             return FAILED
         count = self.live.count
-        if count > self.most_rows or count * self.width > ROWS_PER_WORD * self.live.limit:
+        dense: bint = count * self.width > ROWS_PER_WORD * self.live.limit
+        if dense or count > self.most_rows or not self.has_room(count):
             return self.filter()
         rows = self.live_rows()
         width = self.width
         for k in range(width):
             for i in range(count):
-                self.free[i * width + k] = self.relation.signatures[rows[i] * width + k]
+                self.workspace.free[i * width + k] = self.relation.signatures[rows[i] * width + k]
         self.push_frame(count)
         return self.sift()
 
     @cfunc
     @inline
     @nogil
+    def has_room(self, rows: i64) -> bint:
+        return self.workspace.free + rows * self.width <= self.workspace.end
+
+    @cfunc
+    @inline
+    @nogil
     def push_frame(self, rows: i64) -> void:
-        write(self.store, address(self.frame), cast(i64, self.free))
+        write(self.store, address(self.frame), cast(i64, self.workspace.free))
         write(self.store, address(self.frame_rows), rows)
-        write(self.store, address(self.free), cast(i64, self.free + rows * self.width))
+        write(
+            self.store,
+            address(self.workspace.free),
+            cast(i64, self.workspace.free + rows * self.width),
+        )
         # The tables with the fewest rows cost least and are likeliest to fail, so they go first.
         priority: i32 = LINEAR if rows <= MOST_LINEAR_ROWS else HEAVY
         if rows <= MOST_CONSTANT_ROWS:
@@ -107,11 +119,11 @@ class SiftingTable(CompactTable):
             allowed[field.word] |= field.codes << field.shift
             allowed[field.word + 1] |= field.codes >> 1 >> (63 - field.shift)
         rows = sift_rows(
-            self.avx2, self.frame, self.frame_rows, self.width, allowed, self.free, seen
+            self.avx2, self.frame, self.frame_rows, self.width, allowed, self.workspace.free, seen
         )
         if rows == 0:
             return FAILED
-        if 4 * rows <= 3 * self.frame_rows:
+        if 4 * rows <= 3 * self.frame_rows and self.has_room(rows):
             self.push_frame(rows)
         if memcmp(allowed, seen, self.width * 8) != 0:
             for j in range(self.arity):

@@ -3,6 +3,7 @@ from fzn_pyct.engine.words cimport i32, i64, u64
 from fzn_pyct.propagators.condition cimport Condition
 from fzn_pyct.table.live_rows cimport LiveRows
 from fzn_pyct.table.relation cimport Column, Relation
+from fzn_pyct.table.workspace cimport Workspace
 
 cdef struct Slot:  # one column of one constraint
     Var x
@@ -17,12 +18,13 @@ cdef struct Slot:  # one column of one constraint
 
 cdef class RowTracker(Condition):
     cdef Relation relation
+    cdef Workspace workspace
     cdef i64 stride
     cdef bint plain
     cdef bint avx2
     cdef Slot* slots
     cdef LiveRows live
-    cdef u64* row_mask
+    cdef u64* row_mask  # this and the next four are scratch memory
     cdef u64* value_mask
     cdef u64** lines
     cdef i32* rows
@@ -32,7 +34,9 @@ cdef class RowTracker(Condition):
     # has lost, so each value that it has left keeps its support.
     cdef i64 only_changed
 
-    cdef attach_rows(self, engine, list variables, Relation relation, guard, tuning, bint idempotent)
+    cdef attach_rows(
+        self, engine, list variables, Relation relation, guard, Workspace workspace, bint idempotent
+    )
     cdef void begin_run(self) noexcept nogil
     cdef bint update(self) noexcept nogil
     cdef i32* live_rows(self) noexcept nogil

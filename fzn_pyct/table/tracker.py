@@ -13,12 +13,13 @@ from cython import (
 from cython.cimports.fzn_pyct.engine.words import unite_lines
 from cython.cimports.fzn_pyct.propagators.condition import Condition
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    ALL, HEAVY, ON_CHANGE, SavedCell, bit_of, bits_between, contains, fixed, grow, has_avx2, i32,
-    i64, lowest_bit, popcount, save, take_note, u64, use_bits, word_of, write,
+    ALL, HEAVY, ON_CHANGE, SavedCell, bit_of, bits_between, contains, fixed, grow, i32, i64,
+    lowest_bit, popcount, save, take_note, u64, use_bits, word_of, write,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.table.live_rows import is_live, kill_row, list_rows, retain
 from cython.cimports.fzn_pyct.table.relation import Column, Relation
 from cython.cimports.fzn_pyct.table.tracker import Slot
+from cython.cimports.fzn_pyct.table.workspace import Workspace
 from cython.cimports.libc.string import memcpy
 
 ROW_COST = declare(i64, 4)  # of testing one row's cell, in word operations
@@ -36,14 +37,15 @@ class RowTracker(Condition):
         variables: list,
         relation: Relation,
         guard: Any,
-        tuning: Any,
+        workspace: Workspace,
         idempotent: bint,
     ) -> Any:
         self.attach_guarded(engine, variables, guard, HEAVY, idempotent)
         self.relation = relation
         self.stride = relation.stride
-        self.plain = tuning.plain
-        self.avx2 = tuning.vectors and has_avx2()
+        self.workspace = workspace
+        self.plain = workspace.plain
+        self.avx2 = workspace.avx2
         self.slots = cast(pointer[Slot], self.allocate(self.arity, sizeof(Slot)))
         widest: i64 = 0
         for j in range(self.arity):
@@ -62,11 +64,11 @@ class RowTracker(Condition):
             slot.list_length = relation.row_count // span + 1
             if not use_bits(slot.x):
                 raise MemoryError
-        self.row_mask = cast(pointer[u64], self.allocate(self.stride, 8))
-        self.value_mask = cast(pointer[u64], self.allocate(widest // 64 + 3, 8))
-        self.lines = cast(pointer[pointer[u64]], self.allocate(widest + 2, 8))
-        self.rows = cast(pointer[i32], self.allocate(relation.row_count, 4))
-        self.matched = cast(pointer[i32], self.allocate(self.arity, 4))
+        self.row_mask = cast(pointer[u64], workspace.scratch("row mask", 8 * self.stride))
+        self.value_mask = cast(pointer[u64], workspace.scratch("value mask", widest // 8 + 24))
+        self.lines = cast(pointer[pointer[u64]], workspace.scratch("lines", 8 * widest + 16))
+        self.rows = cast(pointer[i32], workspace.scratch("rows", 4 * relation.row_count))
+        self.matched = cast(pointer[i32], workspace.scratch("matched", 4 * self.arity))
 
         live = address(self.live)
         live.store = self.store
@@ -79,7 +81,7 @@ class RowTracker(Condition):
             live.index[w] = w
         # Following the dead rows pays only where there are more values than that.
         live.dead_room = 0 if self.plain or widest <= 64 else widest
-        live.dead = cast(pointer[i32], self.allocate(live.dead_room, 4))
+        live.dead = cast(pointer[i32], workspace.scratch("dead", 4 * live.dead_room))
         while self.store.cells.room < live.limit:
             if not grow(self.store, address(self.store.cells), sizeof(SavedCell)):
                 raise MemoryError

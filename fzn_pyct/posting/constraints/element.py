@@ -1,21 +1,36 @@
 """Array access."""
 
+import numpy as np
+
 from fzn_pyct.engine.variable import IntVar
-from fzn_pyct.model import IntSet
 from fzn_pyct.posting.poster import Poster
 from fzn_pyct.posting.registry import DOMAIN, constraint
 from fzn_pyct.posting.sums import post_equal
-from fzn_pyct.propagators.element import ConstantElement, VariableElement
+from fzn_pyct.propagators.element import ConstantElement, Lookup, VariableElement
+from fzn_pyct.table.catalogue import Rows
 
 
-@constraint("array_int_element", "var int, int[], var int", DOMAIN)
-@constraint("array_bool_element", "var int, bool[], var bool", DOMAIN)
-def constant_element(post: Poster, index: IntVar, values: list[int], result: IntVar) -> None:
+@constraint("array_int_element", "var int, int cells, var int", DOMAIN)
+@constraint("array_bool_element", "var int, bool cells, var bool", DOMAIN)
+def constant_element(post: Poster, index: IntVar, values: Rows, result: IntVar) -> None:
     index.restrict(1, len(values))
-    result.restrict_to_ranges(IntSet.of(values).ranges)
+    if post.engine.failed:
+        return
+    lookup = _lookup(post, values)
+    result.restrict_to_ranges(lookup.ranges)
     if not post.engine.failed:
         index, result = post.distinct([index, result])
-        ConstantElement(post.engine, index, values, result)
+        ConstantElement(post.engine, index, lookup, result)
+
+
+def _lookup(post: Poster, values: Rows) -> Lookup:
+    known = post.lookups
+    if id(values) not in known:
+        content = values.dtype, values.tobytes()
+        if content not in known:
+            known[content] = Lookup(values)
+        known[id(values)] = known[content], values  # which keeps that identity taken
+    return known[id(values)][0]
 
 
 @constraint("array_var_int_element", "var int, var int[], var int", DOMAIN)
@@ -27,7 +42,7 @@ def variable_element(post: Poster, index: IntVar, array: list[IntVar], result: I
     if index.fixed:
         post_equal(post, array[index.min - 1], result, post.always)
     elif all(x.fixed for x in array):
-        constant_element(post, index, [x.min for x in array], result)
+        constant_element(post, index, np.array([x.min for x in array], np.int64), result)
     else:
         # Where the index itself is chosen, its value is known.
         array = [post.constant(i) if x is index else x for i, x in enumerate(array, 1)]

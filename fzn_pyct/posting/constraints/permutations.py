@@ -14,6 +14,7 @@ from fzn_pyct.propagators.inverse import Inverse
 
 MOST_FLOW_VALUES = 1 << 17
 SHORTEST_FOR_BOUNDS = 3
+NO_VALUES = IntSet(())
 
 
 @constraint("pyct_all_different", "var int[]", BOUNDS)
@@ -30,21 +31,32 @@ def all_different(post: Poster, x: list[IntVar]) -> None:
         DifferentBounds(post.engine, x)
 
 
-@constraint("pyct_all_different_except_0", "var int[]", PARTIAL)
-def all_different_except_0(post: Poster, x: list[IntVar]) -> None:
+@constraint("pyct_all_different_except", "var int[], set", PARTIAL)
+def all_different_except(post: Poster, x: list[IntVar], excepted: IntSet) -> None:
+    excepted = excepted.intersection(IntSet.between(-LARGEST_VALUE, LARGEST_VALUE))
+    if not excepted.ranges:
+        all_different(post, x)
+        return
     for variable, count in Counter(x).items():
         if count > 1:
-            variable.restrict(0, 0)
-    DifferentValues(post.engine, x, 0)
+            variable.restrict_to_ranges(excepted.ranges)
+    free = post.engine.new_variable(-LARGEST_VALUE, LARGEST_VALUE)  # only read, so never searched
+    free.restrict_to_ranges(excepted.ranges)
+    DifferentValues(post.engine, x, free)
     if "domain" in post.annotations or "bounds" in post.annotations:
-        _post_matching(post, x, excepted=0)
+        _post_matching(post, x, excepted)
 
 
-def _post_matching(post: Poster, x: list[IntVar], excepted: int | None = None) -> bool:
+@constraint("pyct_all_different_except_0", "var int[]", PARTIAL)
+def all_different_except_0(post: Poster, x: list[IntVar]) -> None:
+    all_different_except(post, x, IntSet.of([0]))
+
+
+def _post_matching(post: Poster, x: list[IntVar], excepted: IntSet = NO_VALUES) -> bool:
     values = IntSet.joining(pair for variable in x for pair in variable.ranges())
     if values.size > MOST_FLOW_VALUES:
         return False
-    cover = [value for value in values.values() if value != excepted]
+    cover = [value for value in values.values() if not excepted.has(value)]
     at_most_once = post.engine.new_variable(0, 1)  # only read, so never searched
     Flow(post.engine, x, cover, [at_most_once] * len(cover))
     return True

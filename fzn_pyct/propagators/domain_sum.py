@@ -1,0 +1,85 @@
+"""An equation of three terms, value by value. The variables are distinct; every sum fits an i64."""
+
+from math import gcd
+from typing import Any
+
+from cython import bint, cast, cclass, cfunc, declare, final, nogil, pointer
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    FAILED, FILTERED, HEAVY, ON_CHANGE, Outcome, Propagator, ceil_div, contains, i64, remove,
+    value_from,
+)  # fmt: skip
+
+MOST_VALUES = declare(i64, 1 << 16)
+MOST_TRIES = declare(i64, 1 << 23)  # in one run
+
+
+@final
+@cclass
+class DomainSum(Propagator):
+    """a x + b y + c z = constant. Domain consistent, not idempotent.
+
+    A variable with more than MOST_VALUES values waits, and so do the values that are left when a
+    run has used up its tries. So a Linear must run beside this.
+    """
+
+    factors: pointer[i64]  # by falling size
+    constant: i64
+    divisors: pointer[i64]  # for each term, that of the other two factors
+    tries: i64
+
+    def __init__(self, engine: Any, terms: list, constant: i64) -> None:
+        terms = sorted(terms, key=lambda term: -abs(term[1]))
+        self.attach(engine, [term[0] for term in terms], HEAVY, False)
+        a, b, c = [term[1] for term in terms]
+        self.factors = self.integers([a, b, c])
+        self.divisors = self.integers([gcd(b, c), gcd(a, c), gcd(a, b)])
+        self.constant = constant
+        self.watch(0, 3, ON_CHANGE)
+
+    @cfunc
+    @nogil
+    def propagate(self) -> Outcome:
+        self.tries = MOST_TRIES
+        for target in range(3):
+            x = self.scope[target]
+            divisor = self.divisors[target]
+            v = x.min if x.size <= MOST_VALUES else x.max + 1
+            while v <= x.max:
+                rest = self.constant - self.factors[target] * v
+                divisible: bint = divisor == 1 or rest % divisor == 0
+                if not ((divisible and self.reachable(target, rest)) or remove(x, v)):
+                    return FAILED
+                v = value_from(x, v + 1)
+        return FILTERED
+
+    @cfunc
+    @nogil
+    def reachable(self, target: i64, total: i64) -> bint:
+        """Whether the other two terms may add up to `total`."""
+        first: i64 = 1 if target == 0 else 0
+        second: i64 = 1 if target == 2 else 2
+        x = self.scope[first]
+        y = self.scope[second]
+        a = self.factors[first]
+        b = self.factors[second]
+        one_end = total - b * y.min
+        other_end = total - b * y.max
+        if (one_end > other_end) == (a > 0):
+            one_end, other_end = other_end, one_end
+        v = value_from(x, cast(i64, ceil_div(one_end, a)))
+        while v <= x.max and (a * v <= other_end if a > 0 else a * v >= other_end):
+            rest = total - a * v
+            self.tries -= 1
+            if self.tries < 0:
+                return True
+            if abs(b) == 1:
+                if contains(y, rest * b):
+                    return True
+            elif rest % b == 0 and contains(y, rest // b):
+                return True
+            v = value_from(x, v + 1)
+        return False
+
+    def linear_cases(self) -> list:
+        pairs = [(self.scope[i].number, self.factors[i]) for i in range(3)]
+        return [[(pairs, self.constant, True)]]

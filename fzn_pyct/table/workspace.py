@@ -1,0 +1,36 @@
+"""The memory that the tables of one engine share, since only one of them runs at a time."""
+
+from typing import Any
+
+import numpy as np
+from cython import NULL, cast, cclass, cfunc, exceptval, final, p_void, pointer
+from cython.cimports.fzn_pyct.propagators.toolkit import data_of, has_avx2, i64, u64
+
+FRAME_WORDS = 1 << 22  # for all the frames of sifting.py; pages never used cost nothing
+LONGEST_FRAME = 1 << 14  # words
+
+
+@final
+@cclass
+class Workspace:
+    def __init__(self, tuning: Any) -> None:
+        self.plain = tuning.plain
+        self.avx2 = tuning.vectors and has_avx2()
+        self.buffers = []
+        self.largest = {}
+
+    @cfunc
+    @exceptval(check=True)
+    def scratch(self, purpose: str, size: i64) -> p_void:
+        """At least `size` bytes, whose content does not outlast a run."""
+        if purpose not in self.largest or len(self.largest[purpose]) < size:
+            self.largest[purpose] = np.zeros(1 << int(size).bit_length(), np.uint8)
+            self.buffers.append(self.largest[purpose])
+        return data_of(self.largest[purpose])
+
+    def open_frames(self) -> None:
+        if self.free == NULL:
+            size = 8 * (FRAME_WORDS + LONGEST_FRAME + 4)
+            self.buffers.append(np.empty(size, np.uint8))
+            self.free = cast(pointer[u64], data_of(self.buffers[-1]))
+            self.end = self.free + cast(i64, FRAME_WORDS)
