@@ -31,6 +31,7 @@ def solve(
     time_limit: float | None = None,
     threads: int = 1,
     cluster: str | None = None,
+    learning: str = "auto",
     table_algorithm: str = "auto",
     gpu_mode: str = "uf",
     gpu_backend: str = "auto",

@@ -19,9 +19,10 @@ from fzn_pyct.flatzinc.printing import (
     SOLUTION_END,
     UNKNOWN,
     UNSATISFIABLE,
+    format_core,
     format_statistics,
 )
-from fzn_pyct.options import GPU_BACKENDS, GPU_MODES, TABLE_ALGORITHMS
+from fzn_pyct.options import GPU_BACKENDS, GPU_MODES, LEARNING, TABLE_ALGORITHMS
 from fzn_pyct.solving.run import Run, Status
 from fzn_pyct.version import __version__
 
@@ -52,6 +53,12 @@ _count = partial(click.option, type=click.IntRange(0), metavar="N")
 @_count("-t", "--time-limit", metavar="MS", help="Stop after MS milliseconds, reading included.")
 @_count("-p", "--parallel", default=1, help="Search on N threads (0: one for each core).")
 @click.option("--cluster", metavar="ADDRESS", help="Search on the Dask cluster at this address.")
+@click.option(
+    "--learning",
+    type=click.Choice(LEARNING),
+    default="auto",
+    help="Learn clauses from failures; auto does so where it pays.",
+)
 @click.option(
     "--table-algorithm",
     type=click.Choice(TABLE_ALGORITHMS),
@@ -144,6 +151,8 @@ def _solve(
     with run:
         for solution in run:
             _print(f"{solution}{SOLUTION_END}", flush=not run._has_more)
+    if run.core is not None:
+        _print(format_core(run.core))
     _print(_LAST_LINES[run.status] + (format_statistics(run.statistics) if statistics else ""))
     if verbose:
         _tell(f"{_progress(run)}, {run.status.value}")

@@ -150,6 +150,13 @@ class Model:
         return sorted(shown, key=operator.attrgetter("index"))
 
 
+def assumed_names(model: Model) -> list[str] | None:
+    """Of the variables that the model assumes true; None if it has no `fzn_assume`."""
+    arrays = [item.arguments[0] for item in model.constraints if item.name == "fzn_assume"]
+    members = [m for array in arrays for m in members_of(array) if type(m) is Variable]
+    return list(dict.fromkeys([m.name for m in members])) if arrays else None
+
+
 def kind_of(value: Any) -> str | None:
     """INT, BOOL, SET or FLOAT for a constant or a variable, else None."""
     return value.kind if type(value) is Variable else CONSTANT_KINDS.get(type(value))

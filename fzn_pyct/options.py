@@ -11,9 +11,15 @@ from fzn_pyct.errors import OptionError
 GPU_MODES = ("uf", "u", "f", "adaptive")
 GPU_BACKENDS = ("auto", "cuda", "opencl", "off")
 TABLE_ALGORITHMS = ("auto", "ct")
+LEARNING = ("auto", "on", "off")
 MOST_THREADS = 1024
 
-_CHOICES = {"table_algorithm": TABLE_ALGORITHMS, "gpu_mode": GPU_MODES, "gpu_backend": GPU_BACKENDS}
+_CHOICES = {
+    "learning": LEARNING,
+    "table_algorithm": TABLE_ALGORITHMS,
+    "gpu_mode": GPU_MODES,
+    "gpu_backend": GPU_BACKENDS,
+}
 _RANGES = {
     "max_solutions": (1, math.inf),
     "seed": (-math.inf, math.inf),
@@ -33,6 +39,7 @@ class Options:
     time_limit: float | None = None
     threads: int = 1
     cluster: str | None = None
+    learning: str = "auto"
     table_algorithm: str = "auto"
     gpu_mode: str = "uf"
     gpu_backend: str = "auto"

@@ -7,7 +7,7 @@ import pytest
 
 import fzn_pyct.posting.constraints  # noqa: F401  (fills the registry)
 
-pytest.register_assert_rewrite("fuzz", "harness", "running", "table_cases")
+pytest.register_assert_rewrite("explanations", "fuzz", "harness", "running", "table_cases")
 
 TESTS = Path(__file__).parent
 

@@ -2,25 +2,38 @@
 
 A case is a Model with a Python predicate. The harness walks the engine through random decisions,
 pushes and pops, and after each step compares the domains with the solutions that are left. Then it
-searches to the end.
+searches to the end, with and without learning, and explanations.py checks the explanations.
 """
 
 import itertools
 import os
 import random
+from functools import partial
 
 import numpy as np
 
+from explanations import (
+    ABOVE,
+    AT_MOST,
+    DIFFERS,
+    EQUALS,
+    Collector,
+    check_explanations,
+    sample_values,
+    satisfies,
+    whole_solutions,
+)
+from fzn_pyct.learning.learner import Learner
 from fzn_pyct.limits import LARGEST_VALUE
 from fzn_pyct.model import BOOL, INT, SET, IntSet, Model, Output, Variable
 from fzn_pyct.options import Options
 from fzn_pyct.posting.instance import post_model
 from fzn_pyct.posting.registry import BOUNDS, DOMAIN
 from fzn_pyct.posting.table_builder import SharedTables
+from fzn_pyct.search.governor import Governor
 from fzn_pyct.search.strategy import Strategy
 from fzn_pyct.solving.board import new_signals
 
-EQUALS, DIFFERS, AT_MOST, ABOVE = range(4)
 ROUNDS = int(os.environ.get("PYCT_TEST_ROUNDS", "40"))
 LARGEST_PRODUCT = 3000
 EXTREMES = [
@@ -139,13 +152,10 @@ def random_decision(rng, variables, bounds_only=False):
     if not open_places:
         return None
     place = rng.choice(open_places)
-    values = variables[place].values()
+    x = variables[place]
+    values = x.values() if x.size < 10**5 else sorted(sample_values(x))
     operator = rng.choice([EQUALS, AT_MOST, ABOVE] if bounds_only else [*range(4), DIFFERS])
     return place, operator, rng.choice(values[:-1] if operator >= AT_MOST else values)
-
-
-def satisfies(value, operator, bound):
-    return [value == bound, value != bound, value <= bound, value > bound][operator]
 
 
 def walk(rng, engine, variables, solutions, strength, steps=25):
@@ -187,23 +197,26 @@ def walk(rng, engine, variables, solutions, strength, steps=25):
         check(alive, solutions)
 
 
-class Collector:
-    incumbent = None
+class Forgetful(Governor):
+    """Learns from the start, with room for few clauses."""
 
-    def __init__(self):
-        self.solutions = []
-
-    def report(self, search):
-        self.solutions.append(tuple(search.solution()))
+    def make_learner(self, engine):
+        return Learner(engine, first_clauses=8)
 
 
 def check_case(case, meanings, strength, **options):
     """Returns the number of solutions."""
     solutions = brute_force(case.model, meanings)
-    engine, plan = new_instance(case.model, **options)
+    instance = partial(new_instance, case.model, **options)
+    engine, plan = instance(learning="off")
     matrix = np.array(solutions, np.int64).reshape(len(solutions), len(plan.shown))
     walk(case.rng, engine, plan.shown, matrix, strength)
-    collector = Collector()
-    assert Strategy(*new_instance(case.model, **options), False, 0).solve(collector)
-    assert sorted(set(collector.solutions)) == sorted(solutions)
+    for learning, governor in ("off", None), ("on", Forgetful("on")):
+        collector = Collector()
+        assert Strategy(*instance(learning=learning), False, 0, False, governor).solve(collector)
+        assert sorted(set(collector.solutions)) == sorted(solutions)
+    columns = whole_solutions(*instance())
+    case.explained, case.by_default = check_explanations(
+        case.rng, instance(), columns, random_decision
+    )
     return len(solutions)

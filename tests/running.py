@@ -6,13 +6,14 @@ import re
 import shutil
 import subprocess
 import sysconfig
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parent.parent
 SCRIPTS = Path(sysconfig.get_path("scripts"))
+MINIZINC = os.environ.get("PYCT_TEST_MINIZINC", "minizinc")
 FZN_PYCT = str(SCRIPTS / "fzn-pyct")
 
 
@@ -63,9 +64,24 @@ def start(text, folder, *flags, env=None):
 
 def minizinc(*arguments, env=None, **options):
     """With the checkout's solver.msc."""
-    need_program("minizinc", "Debian's minizinc")
+    need_program(MINIZINC, "Debian's minizinc")
     paths = {"MZN_SOLVER_PATH": str(ROOT), "PATH": f"{SCRIPTS}{os.pathsep}{os.environ['PATH']}"}
-    return run("minizinc", "--solver", "pyct", *arguments, env={**paths, **(env or {})}, **options)
+    return run(MINIZINC, "--solver", "pyct", *arguments, env={**paths, **(env or {})}, **options)
+
+
+@cache
+def minizinc_version():
+    return tuple(
+        map(int, re.search(r"version (\d+)\.(\d+)", minizinc("--version").stdout).groups())
+    )
+
+
+def minizinc_path():
+    """A PATH on which `minizinc` is the one under test."""
+    need_program(MINIZINC, "Debian's minizinc")
+    return os.pathsep.join(
+        [str(SCRIPTS), str(Path(shutil.which(MINIZINC)).parent), os.environ["PATH"]]
+    )
 
 
 def solutions_in(output):
@@ -88,7 +104,7 @@ def assert_registers(scripts, home):
     """Register, solve from another folder with `scripts` off the PATH, and unregister."""
     env = {
         "HOME": str(home),
-        "PATH": str(Path(shutil.which("minizinc")).parent),
+        "PATH": str(Path(shutil.which(MINIZINC)).parent),
         "MZN_SOLVER_PATH": "",
     }
     for name in "bounded_knapsack.mzn", "ge_small.dzn":

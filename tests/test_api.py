@@ -1,9 +1,12 @@
 """The public Python API."""
 
 import sys
+import threading
 from functools import partial
 
 import numpy as np
+import pandas as pd
+import polars as pl
 import pytest
 
 import fzn_pyct
@@ -11,7 +14,7 @@ from fzn_pyct.api import PyctWarning, solve
 from fzn_pyct.errors import InputError
 from fzn_pyct.problem import Problem
 from fzn_pyct.solving.run import Status
-from models import declare, endless_improvement
+from models import declare, endless_improvement, listed
 from running import ROOT, succeed
 
 
@@ -96,3 +99,156 @@ except KeyboardInterrupt:
 """
     result = succeed(sys.executable, "-c", program)
     assert (result.stdout, result.stderr) == ("16 SATISFIED\n", "")
+
+
+def rows_of(problem):
+    return sorted(tuple(s.values()) for s in solve(problem, all_solutions=True))
+
+
+def two_variables():
+    problem = Problem()
+    return problem, problem.int_var(0, 2**60, "x"), problem.int_var(0, 9, "y")
+
+
+PAIRS = [(1, 2), (2**59 + 1, 4)]
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        set,
+        iter,
+        lambda rows: (iter(row) for row in rows),
+        lambda rows: np.array(rows, object),
+        np.ma.array,
+        pd.DataFrame,
+        lambda rows: pd.DataFrame(rows, dtype="Int64"),
+        lambda rows: pd.DataFrame(rows).astype({1: float}),
+        lambda rows: pl.DataFrame(rows, orient="row").cast({"column_1": pl.Float64}),
+    ],
+)
+def test_rows_in_any_form(make):
+    problem, x, y = two_variables()
+    problem.table([x, y], make(PAIRS))
+    assert rows_of(problem) == PAIRS
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ([[1, 2], [3]], "row 1 has 1 cells"),
+        ([1, 2], "row 0 must be a sequence"),
+        (7, "collection of rows"),
+        ([[1, "a"]], "row 0, column 1 is 'a'"),
+        ([[1, None]], "row 0, column 1 is None"),
+        (np.ma.array([[1, 2], [3, 4]], mask=[[0, 0], [1, 0]]), "row 1, column 0 is masked"),
+        (pd.DataFrame([[1, None]], dtype="Int64"), "row 0, column 1"),
+        (pl.DataFrame({"a": [1, None], "b": [2, 3]}), "row 1, column 0"),
+        ([[2**64, 1]], "64 bits"),
+    ],
+)
+def test_faulty_rows_are_named(rows, cause):
+    problem, x, y = two_variables()
+    with pytest.raises(InputError, match=cause):
+        problem.table([x, y], rows)
+
+
+@pytest.mark.parametrize(
+    "make", [partial(np.array, dtype=np.int32), np.asfortranarray, pd.DataFrame]
+)
+def test_a_buffer_may_be_refilled(make):
+    problem, x, y = two_variables()
+    buffer = make([[1, 2], [3, 4]])
+    problem.table([x, y], buffer)
+    buffer[:] = [[4, 3], [6, 5]]
+    problem.table([y, x], buffer)
+    buffer[:] = 0
+    assert rows_of(problem) == [(3, 4)]
+
+
+def test_only_a_contiguous_int64_table_is_borrowed():
+    problem, x, y = two_variables()
+    buffer = np.array([[1, 2]])
+    problem.table([x, y], buffer)
+    buffer[0, 0] = 5
+    assert rows_of(problem) == [(5, 2)]
+
+
+@pytest.mark.parametrize("make", [np.array, pd.Series, partial(pd.Series, dtype="Int64"), list])
+def test_add_copies_its_arrays(make):
+    problem, x, y = two_variables()
+    factors = make([10, 1])
+    problem.add("int_lin_eq", factors, [x, y], 34)
+    factors[0] = 1
+    assert rows_of(problem) == [(3, 4)]
+
+
+@pytest.mark.parametrize("make", [np.array, list])
+def test_add_does_not_recut_a_matrix(make):
+    problem, x, y = two_variables()
+    with pytest.raises(InputError, match="rows of 2 cells"):
+        problem.add("pyct_table_int", [x, y], make([[1, 2, 3], [4, 5, 6]]))
+    with pytest.raises(InputError, match="rows of 3 cells"):
+        problem.add("pyct_regular", [y], 2, 3, make([[1, 1], [1, 1], [1, 1]]), 1, {1})
+    problem.add("pyct_table_int", [x, y], make([[1, 2], [3, 4]]))
+    assert rows_of(problem) == [(1, 2), (3, 4)]
+
+
+def test_a_solution_knows_only_its_own_variables():
+    (problem, x, _), (_, stranger, _) = two_variables(), two_variables()
+    (solution,) = solve(problem)
+    assert x in solution and stranger not in solution
+    with pytest.raises(KeyError, match="not a variable of the problem"):
+        solution[stranger]
+
+
+def test_options_as_people_pass_them():
+    text = "var 1..1000000: x :: output_var; solve :: int_search([x], input_order, indomain_random) satisfy;"
+
+    def drawn(**options):
+        return next(solve(text, **options))["x"]
+
+    assert drawn(seed=np.int64(5), threads=np.uint8(1), time_limit=np.float32(60)) == drawn(seed=5)
+    assert len({drawn(seed=None) for _ in range(4)}) > 1
+    run = solve(text, time_limit=0)
+    assert (list(run), run.status) == ([], Status.UNKNOWN)
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        {"seed": "7"},
+        {"threads": 1.5},
+        {"time_limit": "10"},
+        {"time_limit": float("nan")},
+        {"max_solutions": 0},
+        {"all_solutions": "no"},
+        {"cluster": 8786},
+        {"learning": True},
+        {"on_warning": None},
+    ],
+    ids=str,
+)
+def test_a_wrong_option_is_named(option):
+    with pytest.raises(InputError, match=next(iter(option))):
+        solve("solve satisfy;", **option)
+
+
+@pytest.mark.parametrize(
+    "constraint",
+    [
+        "pyct_cumulative(x, {ones}, {ones}, 7)",
+        "pyct_diffn(x, x, {ones}, {ones})",
+        "pyct_all_different(x) :: domain",
+    ],
+)
+def test_a_stopped_run_ends_its_thread(constraint):
+    count = 30_000
+    text = "".join(f"var {i}..{i + 20_000}: x{i};" for i in range(count))
+    text += f"array [1..{count}] of var int: x = {listed(f'x{i}' for i in range(count))};"
+    text += f"constraint {constraint.format(ones=listed([2] * count))};"
+    list(solve(text + "solve satisfy;", time_limit=1))
+    for thread in threading.enumerate():
+        if thread.name == "pyct":
+            thread.join(30)
+            assert not thread.is_alive()

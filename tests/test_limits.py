@@ -1,11 +1,12 @@
 """Hard input, under caps on memory and processor time."""
 
 import resource
+import sys
 
 import pytest
 
 from models import declare
-from running import assert_refused, fzn, solutions_in, statistics_in
+from running import assert_refused, fzn, solutions_in, statistics_in, succeed
 
 
 def capped(megabytes, seconds=60):
@@ -71,3 +72,41 @@ def test_out_of_memory_in_search_keeps_the_best_solution():
 def test_out_of_memory_while_posting():
     result = fzn("var set of 1..4999999: s; solve satisfy;", **capped(600))
     assert_refused(result, "out of memory")
+
+
+def test_many_small_tables_share_their_memory():
+    program = """
+import numpy as np, fzn_pyct
+rng = np.random.default_rng(1)
+rows = rng.integers(0, 8, (15_000, 5), np.int32)
+problem = fzn_pyct.Problem()
+x = [problem.int_var(0, 7) for _ in range(20_001)]
+for k in range(10_000):
+    problem.table([x[(2 * k + j) % len(x)] for j in range(5)], rows)
+problem.search(x)
+run = fzn_pyct.solve(problem)
+print(len(list(run)), open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+"""
+    solutions, kilobytes = succeed(sys.executable, "-c", program, **capped(5800)).stdout.split()
+    assert solutions == "1"
+    assert int(kilobytes) < 300 * 1024
+
+
+def test_lookups_share_their_array():
+    text = f"array [1..200000] of int: d = {[k * 7 % 1000 for k in range(200_000)]};"
+    text += declare(1000, 1, 10, "i") + declare(1000, 0, 999)
+    text += "".join(f"constraint array_int_element(i{k}, d, x{k});" for k in range(1000))
+    assert len(solutions_in(fzn(text + "solve satisfy;", **capped(700, 20)).stdout)) == 1
+
+
+def test_a_wide_sum_marked_domain():
+    text = declare(3, 0, 60_000) + "constraint int_lin_eq([2, 2, 1], x, 120000) :: domain;"
+    assert fzn(text + "solve minimize x0;", **capped(700, 10)).stdout.endswith("==========\n")
+
+
+def test_a_long_common_prefix():
+    count = 200_000
+    text = "var 0..1: a :: output_var;"
+    words = [f"[{', '.join(['0'] * count)}, {last}]" for last in ("a", "1")]
+    text += f"constraint pyct_lex_less_int({', '.join(words)}); solve satisfy;"
+    assert solutions_in(fzn(text, "-a", **capped(700, 10)).stdout) == ["a = 0;\n"]

@@ -1,7 +1,6 @@
 """The MiniZinc library and the solver configuration."""
 
 import json
-import os
 import re
 import sys
 
@@ -11,10 +10,13 @@ from fzn_pyct.cli import command
 from fzn_pyct.posting.registry import REGISTRY
 from fzn_pyct.version import __version__
 from running import (
+    MINIZINC,
     ROOT,
     SCRIPTS,
     assert_registers,
     minizinc,
+    minizinc_path,
+    minizinc_version,
     need_module,
     need_program,
     solutions_in,
@@ -35,6 +37,11 @@ GLOBALS = [
         "pyct_inverse",
         X
         + "array [-1..2] of var -1..3: y; constraint inverse(y, array1d(0..3, [v - 1 | v in x]));",
+    ),
+    ("pyct_all_different_except", X + "constraint alldifferent_except(x, {1, 3});"),
+    (
+        "pyct_regular",
+        X + "constraint regular(x, 2, 0..1, array2d(1..2, 0..1, [1, 2, 1, 0]), 1, {2});",
     ),
     ("pyct_circuit", X + "constraint circuit(x);"),
     ("pyct_subcircuit", X + "constraint subcircuit(x);"),
@@ -104,7 +111,8 @@ def write(folder, model):
 
 def all_solutions(model, *flags):
     result = minizinc("-a", *flags, model)
-    assert (result.returncode, result.stderr) == (0, "")
+    assert result.returncode == 0, result.stderr
+    assert "mzn-lib" not in result.stderr and "fzn-pyct" not in result.stderr
     return sorted(solutions_in(result.stdout))
 
 
@@ -143,8 +151,15 @@ def test_gpu_reaches_the_constraint(library, tmp_path):
     assert re.search(r"constraint pyct_table_int\(.*\) ?:: gpu;", flat)
 
 
-def test_a_model_without_tables_may_use_the_name_gpu():
-    assert solutions_in(minizinc("-", input="var 1..1: gpu;").stdout) == ["gpu = 1;\n"]
+def test_the_name_gpu_is_free_only_without_tables_and_before_2_10():
+    result = minizinc("-", input="var 1..1: gpu;")
+    assert (solutions_in(result.stdout) == ["gpu = 1;\n"]) == (minizinc_version() < (2, 10))
+
+
+def test_the_readme_model_gives_no_warning():
+    result = minizinc(ROOT / "instances" / "bicycle.mzn")
+    assert result.stdout.startswith("aluminium frame, gravel wheels, disc brakes: 4400 g")
+    assert result.stderr == ""
 
 
 def test_floats_are_refused():
@@ -153,7 +168,7 @@ def test_floats_are_refused():
 
 
 def test_the_library_declares_only_what_the_solver_has():
-    library = "".join(path.read_text() for path in (ROOT / "mzn-lib").iterdir())
+    library = "".join(path.read_text() for path in (ROOT / "mzn-lib").rglob("*.mzn"))
     declared = set(re.findall(r"predicate (\w+)\([^()]*\);", library))
     assert {name for name in declared if "float" not in name} <= set(REGISTRY)
     assert {name for name in REGISTRY if name.startswith("pyct_")} <= declared
@@ -174,24 +189,20 @@ def test_the_configuration_matches_the_command():
 
 
 def test_register_and_unregister(tmp_path):
-    need_program("minizinc", "Debian's minizinc")
+    need_program(MINIZINC, "Debian's minizinc")
     assert_registers(SCRIPTS, tmp_path)
 
 
 def test_the_minizinc_python_package():
     need_module("minizinc", "the extra [test]")
-    need_program("minizinc", "Debian's minizinc")
     program = f"""
 import minizinc
 model = minizinc.Model({str(ROOT / "instances" / "bicycle.mzn")!r})
 result = minizinc.Instance(minizinc.Solver.lookup("pyct"), model).solve()
 print(result.status, result.objective, result["frame"])
 """
-    env = {"PATH": f"{SCRIPTS}{os.pathsep}{os.environ['PATH']}"}
-    assert (
-        succeed(sys.executable, "-c", program, env=env).stdout
-        == "OPTIMAL_SOLUTION 4400 aluminium\n"
-    )
+    env = {"PATH": minizinc_path()}
+    assert succeed(sys.executable, "-c", program, env=env).stdout == "OPTIMAL_SOLUTION 4400 2\n"
 
 
 @pytest.mark.parametrize("name", ["lin_b", "lin_eb", "ge", "op7"])

@@ -4,11 +4,14 @@ import re
 import socket
 import subprocess
 import threading
+from collections import Counter
 from functools import cache
 
 import pytest
 
 from fzn_pyct.api import solve
+from fzn_pyct.errors import PyctError
+from fzn_pyct.solving import cluster as dispatching
 from fzn_pyct.solving.run import Status
 from models import endless_improvement, queens, table_network
 from running import SCRIPTS, assert_refused, fzn, need_module, solutions_in, start
@@ -113,6 +116,56 @@ def test_a_lost_scheduler_is_an_error_and_no_proof(cluster, tmp_path):
     assert process.returncode == 1
     assert "=====" not in output
     assert re.fullmatch(r"fzn-pyct: error: the cluster at .*\n", errors)
+
+
+def test_the_last_worker_dies_holding_a_result(cluster, monkeypatch):
+    address, _, *workers = cluster
+    fetch = dispatching._Dispatcher._fetch_apart
+
+    def kill_first(dispatcher, future):
+        for worker in workers:
+            worker.kill()
+            worker.wait()
+        fetch(dispatcher, future)
+
+    monkeypatch.setattr(dispatching._Dispatcher, "_fetch_apart", kill_first)
+    monkeypatch.setattr(dispatching, "NO_WORKER_SECONDS", 1)
+    with pytest.raises(PyctError, match="has had no worker"):
+        list(solve(QUEENS, cluster=address, time_limit=60, on_warning=print))
+
+
+def test_paused_workers_are_no_slots(cluster, monkeypatch):
+    import distributed
+
+    def pause(dask_worker):
+        dask_worker.memory_manager.memory_pause_fraction = 1e-9
+
+    monkeypatch.setattr(dispatching, "NO_WORKER_SECONDS", 1)
+    with distributed.Client(cluster[0]) as client:
+        first, second = client.nthreads()
+        client.run(pause, workers=[first])
+        run = solve(QUEENS, all_solutions=True, cluster=cluster[0], time_limit=120)
+        assert sorted(map(str, run)) == all_queens()
+        client.run(pause, workers=[second])
+        with pytest.raises(PyctError, match="has had no worker"):
+            list(solve(endless_improvement(), cluster=cluster[0], time_limit=60, on_warning=print))
+
+
+def test_each_worker_gets_the_model_once_and_its_share_of_pieces(cluster):
+    import distributed
+
+    unused = f"array [1..2000000] of int: ballast = {list(range(2_000_000))};"
+    text = unused + queens(11).replace(
+        "solve", "constraint array_int_element(1, ballast, 0); solve"
+    )
+    with distributed.Client(cluster[0]) as client, distributed.get_task_stream(client) as tasks:
+        assert len(list(solve(text, all_solutions=True, cluster=cluster[0]))) == 2680
+        transfers = client.run(lambda dask_worker: dask_worker.state.transfer_incoming_count_total)
+    done = Counter((task["key"].split("-")[0], task["worker"]) for task in tasks.data)
+    assert [count for (name, _), count in done.items() if name == "unpack_job"] == [1, 1]
+    shares = [count for (name, _), count in done.items() if name == "search_piece"]
+    assert len(shares) == 2 and min(shares) > max(shares) / 5
+    assert set(transfers.values()) == {0}
 
 
 def test_an_unreachable_scheduler():

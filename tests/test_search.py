@@ -201,3 +201,23 @@ def test_a_distant_optimum_is_not_reached_a_step_at_a_time(extra):
     run = solve(text + "constraint int_lin_eq([3, -1], [x, y], 5); solve maximize y;")
     assert [dict(solution) for solution in run] == [{"y": 3 * 10**12 - 5}]
     assert run.statistics["solutions"] < 10**5
+
+
+@pytest.mark.parametrize("options", [{}, {"threads": 2}, {"learning": "on"}], ids=str)
+def test_hidden_combinations_are_not_all_walked(options):
+    text = "".join(f"var 0..3: h{i};" for i in range(30)) + declare(2, 1, 3)
+    order = ", ".join([*(f"h{i}" for i in range(30)), "x0", "x1"])
+    text += f"constraint int_ne(x0, x1); constraint int_lin_le({[-1] * 30 + [1, 1]}, [{order}], 0);"
+    text += f"solve :: int_search([{order}], input_order, indomain_min) satisfy;"
+    run = solve(text, all_solutions=True, time_limit=60, **options)
+    assert (len(list(run)), run.status) == (6, Status.ALL_SOLUTIONS)
+
+
+@pytest.mark.parametrize("choice", ["indomain_random", "outdomain_random"])
+def test_random_values_where_nearly_all_fail(choice):
+    text = "var -2000000000..2000000002: a :: output_var; var 1..3: i; var int: low;"
+    text += "constraint array_int_element(i, [-2000000000, 5, 2000000000], low);"
+    text += "constraint int_le(low, a); constraint int_lin_le([1, -1], [a, low], 2);"
+    text += f"solve :: int_search([a, i], input_order, {choice}) satisfy;"
+    run = solve(text, all_solutions=True, time_limit=60, learning="off")
+    assert (len(list(run)), run.status) == (9, Status.ALL_SOLUTIONS)

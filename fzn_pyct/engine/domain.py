@@ -3,9 +3,10 @@
 A domain starts as an interval. Its first hole gives it a bitset or, if it is wide, a tree of holes.
 """
 
-from cython import NULL, address, bint, cast, cfunc, declare, inline, nogil, pointer, sizeof
+from cython import NULL, address, bint, cast, cfunc, declare, inline, nogil, pointer, sizeof, void
 from cython.cimports.fzn_pyct.engine.domain import set_bounds
 from cython.cimports.fzn_pyct.engine.holes import add_hole
+from cython.cimports.fzn_pyct.engine.journal import note
 from cython.cimports.fzn_pyct.engine.memory import grow_trail, reserve, save, write
 from cython.cimports.fzn_pyct.engine.queries import (
     contains, fixed, is_interval, value_from, value_to,
@@ -13,10 +14,12 @@ from cython.cimports.fzn_pyct.engine.queries import (
 from cython.cimports.fzn_pyct.engine.queue import wake
 from cython.cimports.fzn_pyct.engine.ranges import count_between, run_end, word_from_holes, word_of
 from cython.cimports.fzn_pyct.engine.state import (
-    NO_EVENT, ON_CHANGE, ON_FIX, ON_MAX, ON_MIN, SavedBounds, Var,
+    ASSIGNED, CUT, LOWERED, MASKED, NO_EVENT, ON_CHANGE, ON_FIX, ON_MAX, ON_MIN, RAISED,
+    SavedBounds, Var,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.engine.words import (
-    bit_of, bits_between, bits_from, bits_to, highest_bit, i32, i64, lowest_bit, popcount, u64,
+    LIMIT, bit_of, bits_between, bits_from, bits_to, highest_bit, i32, i64, lowest_bit, popcount,
+    u64,
 )  # fmt: skip
 
 WIDEST_BITSET = declare(i64, 1 << 16)
@@ -50,20 +53,18 @@ def commit(x: Var, low: i64, high: i64, size: i64) -> bint:
 
 
 @cfunc
+@inline
 @nogil
-def raise_min(x: Var, v: i64) -> bint:
-    if v > x.max:
-        return False
+def drop_below(x: Var, v: i64) -> bint:
     if is_interval(x):
         return commit(x, v, x.max, x.max - v + 1)
     return commit(x, value_from(x, v), x.max, x.size - count_between(x, x.min, v - 1))
 
 
 @cfunc
+@inline
 @nogil
-def lower_max(x: Var, v: i64) -> bint:
-    if v < x.min:
-        return False
+def drop_above(x: Var, v: i64) -> bint:
     if is_interval(x):
         return commit(x, x.min, v, v - x.min + 1)
     return commit(x, x.min, value_to(x, v), x.size - count_between(x, v + 1, x.max))
@@ -71,8 +72,31 @@ def lower_max(x: Var, v: i64) -> bint:
 
 @cfunc
 @nogil
+def raise_min(x: Var, v: i64) -> bint:
+    if v > x.max:
+        return False
+    note(x, RAISED, -LIMIT, v - 1)
+    return drop_below(x, v)
+
+
+@cfunc
+@nogil
+def lower_max(x: Var, v: i64) -> bint:
+    if v < x.min:
+        return False
+    note(x, LOWERED, v + 1, LIMIT)
+    return drop_above(x, v)
+
+
+@cfunc
+@nogil
 def assign(x: Var, v: i64) -> bint:
-    return contains(x, v) and (fixed(x) or commit(x, v, v, 1))
+    if not contains(x, v):
+        return False
+    if fixed(x):
+        return True
+    note(x, ASSIGNED, v, v)
+    return commit(x, v, v, 1)
 
 
 @cfunc
@@ -80,12 +104,15 @@ def assign(x: Var, v: i64) -> bint:
 def remove(x: Var, v: i64) -> bint:
     if not contains(x, v):
         return True
-    if v == x.min:
-        return not fixed(x) and commit(x, value_from(x, v + 1), x.max, x.size - 1)
-    if v == x.max:
-        return commit(x, x.min, value_to(x, v - 1), x.size - 1)
+    if fixed(x):
+        return False
     if x.bits == NULL:
         return remove_range(x, v, v)
+    note(x, CUT, v, v)
+    if v == x.min:
+        return commit(x, value_from(x, v + 1), x.max, x.size - 1)
+    if v == x.max:
+        return commit(x, x.min, value_to(x, v - 1), x.size - 1)
     cell = x.bits + ((v >> 6) - x.first_word)
     save(x.store, cell)
     cell[0] &= ~bit_of(v)
@@ -97,10 +124,11 @@ def remove(x: Var, v: i64) -> bint:
 def remove_range(x: Var, low: i64, high: i64) -> bint:
     if low > high or high < x.min or low > x.max:
         return True
-    if low <= x.min:
-        return raise_min(x, high + 1)
-    if high >= x.max:
-        return lower_max(x, low - 1)
+    if low <= x.min and high >= x.max:
+        return False
+    if low <= x.min or high >= x.max:
+        note(x, CUT, low, high)
+        return drop_below(x, high + 1) if low <= x.min else drop_above(x, low - 1)
     lost = count_between(x, low, high)
     if lost == 0:
         return True
@@ -109,8 +137,12 @@ def remove_range(x: Var, low: i64, high: i64) -> bint:
             return False
         for w in range(low >> 6, (high >> 6) + 1):
             cell = x.bits + (w - x.first_word)
-            write(x.store, cell, cell[0] & ~bits_between(w, low, high))
-    elif not add_hole(x, low, high):
+            if cell[0] & bits_between(w, low, high):
+                note(x, MASKED, w, cell[0] & bits_between(w, low, high))
+                write(x.store, cell, cell[0] & ~bits_between(w, low, high))
+    elif add_hole(x, low, high):
+        note(x, CUT, low, high)
+    else:
         return False
     return commit(x, x.min, x.max, x.size - lost)
 
@@ -119,7 +151,7 @@ def remove_range(x: Var, low: i64, high: i64) -> bint:
 @nogil
 def keep_word(x: Var, w: i64, mask: u64) -> bint:
     """Keep only the values of `mask`, taken as word `w`."""
-    if x.bits == NULL:
+    if x.bits == NULL or x.store.listener != NULL:
         return keep_words(x, address(mask), w, w)
     mask &= word_of(x, w)
     size = popcount(mask)
@@ -142,6 +174,8 @@ def keep_words(x: Var, mask: pointer[u64], first: i64, last: i64) -> bint:
         return False
     while mask[end - first] & word_of(x, end) == 0:
         end -= 1
+    if x.store.listener != NULL:
+        return set_bounds(x, first * 64, last * 64 + 63) and remove_unmasked(x, mask, first)
     low = start * 64 + lowest_bit(mask[start - first] & word_of(x, start))
     high = end * 64 + highest_bit(mask[end - first] & word_of(x, end))
     if low == high:
@@ -164,16 +198,34 @@ def keep_words(x: Var, mask: pointer[u64], first: i64, last: i64) -> bint:
 @cfunc
 @nogil
 def remove_unmasked(x: Var, mask: pointer[u64], first: i64) -> bint:
-    previous = x.min
+    """Word by word, so that each claim is just what the mask lacks. It keeps some value."""
+    has_bits: bint = suits_bits(x)
+    if has_bits and not use_bits(x):
+        return False
     for w in range(x.min >> 6, (x.max >> 6) + 1):
-        kept: u64 = mask[w - first] & word_of(x, w)
-        while kept:
-            v = w * 64 + lowest_bit(kept)
-            if not remove_range(x, previous + 1, v - 1):
+        lost: u64 = word_of(x, w) & ~mask[w - first]
+        if lost and has_bits:
+            remove_bits(x, w, lost)
+        while lost and not has_bits:
+            run: u64 = lost & ~(lost + (lost & -lost))
+            if not remove_range(x, w * 64 + lowest_bit(run), w * 64 + highest_bit(run)):
                 return False
-            previous = v
-            kept &= kept - 1
+            lost ^= run
     return True
+
+
+@cfunc
+@nogil
+def remove_bits(x: Var, w: i64, lost: u64) -> void:
+    if popcount(lost) == 1:
+        remove(x, w * 64 + lowest_bit(lost))
+        return
+    note(x, MASKED, w, lost)
+    cell = x.bits + (w - x.first_word)
+    write(x.store, cell, cell[0] & ~lost)
+    low = x.min if contains(x, x.min) else value_from(x, x.min + 1)
+    high = x.max if contains(x, x.max) else value_to(x, x.max - 1)
+    commit(x, low, high, x.size - popcount(lost))
 
 
 @cfunc

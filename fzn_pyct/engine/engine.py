@@ -8,15 +8,16 @@ from cython import (
     sizeof, void, with_gil,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.engine.decision import impose
+from cython.cimports.fzn_pyct.engine.journal import events_of
 from cython.cimports.fzn_pyct.engine.memory import data_of, grow, make_room, reserve, write
 from cython.cimports.fzn_pyct.engine.propagator import Propagator
 from cython.cimports.fzn_pyct.engine.queue import dequeue, drop_notes, enqueue, promote_waiting
 from cython.cimports.fzn_pyct.engine.state import (
-    ENTAILED, FAILED, IDLE, MUTED, PRIORITIES, QUEUED, Domain, Hole, Level, SavedBounds, SavedCell,
-    Task, Var, halted,
+    CUT, ENTAILED, FAILED, IDLE, MUTED, PRIORITIES, QUEUED, Domain, Event, Hole, Level, SavedBounds,
+    SavedCell, Task, Var, halted,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.engine.variable import IntVar
-from cython.cimports.fzn_pyct.engine.words import i64
+from cython.cimports.fzn_pyct.engine.words import LIMIT, i64
 from cython.cimports.libc.stdlib import free
 
 FIRST_TRAIL_ROOM = declare(i64, 1024)
@@ -42,6 +43,9 @@ class Engine:
         while store.cells.room < FIRST_TRAIL_ROOM and not store.abandoned:
             grow(store, address(store.cells), sizeof(SavedCell))
             grow(store, address(store.bounds), sizeof(SavedBounds))
+        if grow(store, address(store.events), sizeof(Event)):
+            events_of(store)[0] = Event(NULL, NULL, 0, -LIMIT - 1, LIMIT + 1, 0, 0, CUT, 0, 0, 0)
+            store.events.count = 1
         self.check()
 
     def __dealloc__(self) -> None:
@@ -52,6 +56,7 @@ class Engine:
         free(self.store.cells.items)
         free(self.store.bounds.items)
         free(self.store.levels.items)
+        free(self.store.events.items)
         free(self.busy.items)
 
     @ccall
@@ -132,6 +137,7 @@ class Engine:
 
     def decide(self, x: IntVar, operator: i64, value: i64) -> bool:
         """Impose one decision (see decision.pxd) without propagating it."""
+        self.store.cause = NULL
         return impose(x.var, operator, value)
 
     @cfunc
@@ -159,6 +165,7 @@ class Engine:
         store = address(self.store)
         changes = store.changes
         task.state = MUTED if task.idempotent else QUEUED
+        store.cause = task
         self.propagations += 1
         outcome = cast(Propagator, task.owner).propagate()
         task.state = IDLE
@@ -234,6 +241,7 @@ class Engine:
             level = cast(pointer[Level], store.levels.items) + store.levels.count
             level.cells = store.cells.count
             level.bounds = store.bounds.count
+            level.events = store.events.count
             level.stamp = store.stamp
             store.levels.count += 1
             store.last_stamp += 1
@@ -261,3 +269,7 @@ class Engine:
             x.size = bounds[i].size
             x.stamp = bounds[i].stamp
         store.bounds.count = level.bounds
+        events = events_of(store)
+        for i in range(store.events.count - 1, level.events - 1, -1):
+            events[i].x.latest = events[i].previous
+        store.events.count = level.events

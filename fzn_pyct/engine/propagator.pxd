@@ -1,3 +1,4 @@
+from fzn_pyct.engine.journal cimport Reason
 from fzn_pyct.engine.state cimport ENTAILED, FAILED, FILTERED, Outcome, Store, Task, Var
 from fzn_pyct.engine.words cimport i32, i64
 
@@ -6,6 +7,8 @@ cdef class Propagator:
     cdef Store* store
     cdef Var* scope
     cdef i64 arity
+    cdef Var control  # a variable outside the scope that it reads too; or NULL
+    cdef bint terse  # its explanations are short and cheap, however wide its scope
 
     cdef attach(self, engine, list variables, i32 priority, bint idempotent)
     cdef void* allocate(self, i64 count, i64 item_size) except *
@@ -14,6 +17,8 @@ cdef class Propagator:
     cdef watch_noting(self, i64 first, i64 end, i32 events)
     cdef subscribe(self, Var x, i32 events, i32 tag)
     cdef Outcome propagate(self) noexcept nogil
+    cdef bint explain(self, Reason* why) noexcept nogil
+    cdef bint stand_down(self, Reason* clauses) noexcept nogil
     cdef void blame(self, double amount) noexcept nogil
 
 cdef inline Outcome filtered_if(bint survived) noexcept nogil:

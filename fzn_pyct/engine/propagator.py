@@ -6,6 +6,7 @@ from cython import (
     NULL, address, bint, cast, cclass, cfunc, double, exceptval, nogil, p_char, p_void, pointer,
     sizeof, void,
 )  # fmt: skip
+from cython.cimports.fzn_pyct.engine.journal import Reason
 from cython.cimports.fzn_pyct.engine.memory import breathe, reserve
 from cython.cimports.fzn_pyct.engine.queries import fixed
 from cython.cimports.fzn_pyct.engine.queue import add_note, enqueue
@@ -97,10 +98,30 @@ class Propagator:
 
     @cfunc
     @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        """Give atoms under which the constraint cannot hold; see reasons/.
+
+        False asks for the default, which is always right: all that the scope has lost.
+        """
+        return False
+
+    @cfunc
+    @nogil
+    def stand_down(self, clauses: pointer[Reason]) -> bint:
+        """True to rest during learning. What no other propagator says is then given as clauses."""
+        return False
+
+    def resume(self) -> None:
+        """After a rest, in which it has missed every change."""
+
+    @cfunc
+    @nogil
     def blame(self, amount: double) -> void:
         """Add weight to the variables behind the failure that was just returned."""
         for i in range(self.arity):
             self.scope[i].weight += amount
+        if self.control != NULL:
+            self.control.weight += amount
 
     def linear_cases(self) -> list:
         """For creep/: lists of linear rows over variable numbers, one of which holds from now on.

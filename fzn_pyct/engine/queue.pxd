@@ -12,6 +12,13 @@ cdef inline void enqueue(Store* store, Task* task) noexcept nogil:
     store.last[task.priority] = &task.next
 
 
+cdef inline void enqueue_first(Store* store, Task* task) noexcept nogil:
+    task.state = QUEUED
+    task.next = store.first[0]
+    store.first[0] = task
+    if task.next == NULL:
+        store.last[0] = &task.next
+
 cdef inline Task* dequeue(Store* store) noexcept nogil:
     cdef Task* task
     cdef i64 priority

@@ -63,12 +63,33 @@ cdef struct Domain:
     i32 subscriber_count
     i32 subscriber_room
     i32 number  # its place in Store.variables
+    i32 latest  # its last Event; 0 if it has none since the root
     Hole* holes  # for domains too wide for bits
-    i64 root_min
+    i64 root_min  # no wider than at the start; exact while there is a journal
     i64 root_max
     double weight  # how much it took part in failures
 
 ctypedef Domain* Var
+
+cdef enum Claim:  # what the cause of an Event asked for; a hole may take a bound further
+    RAISED  # no value in low..high, which reaches down to -LIMIT
+    LOWERED  # the same, reaching up to LIMIT
+    CUT  # the same, reaching neither
+    MASKED  # none of the bits `high` of word `low`
+    ASSIGNED  # no value but `low`
+
+cdef struct Event:  # one change of a domain
+    Var x
+    Task* cause  # NULL for a decision
+    i64 hint  # a word of the cause's own
+    i64 min  # before the change
+    i64 max
+    i64 low
+    i64 high
+    Claim claim
+    i32 level
+    i32 previous  # of the same variable
+    i32 mark  # for conflict analysis; otherwise 0
 
 cdef struct SavedCell:
     i64* cell
@@ -85,6 +106,7 @@ cdef struct Level:
     i64 stamp
     i64 cells
     i64 bounds
+    i64 events
 
 cdef struct Pile:  # a growing array
     void* items
@@ -98,6 +120,11 @@ cdef struct Store:
     i64 stamp  # names the current level
     i64 last_stamp
     i64 changes  # of domains, so far
+    Task* listener  # while set, each change becomes an Event and wakes this first
+    Task* cause  # of the next Event
+    i64 hint
+    i64 work  # a rough count of the steps that learning has taken
+    Pile events  # of Event; the first stands for the root
     Task* first[4]
     Task** last[4]
     Pile variables  # of Var

@@ -42,6 +42,10 @@ def solution_template(outputs: Iterable[Output]) -> str:
     )
 
 
+def format_core(names: Sequence[str]) -> str:
+    return f"%%%mzn-core: [{', '.join(names)}]\n"
+
+
 def format_statistics(statistics: Mapping[str, Any]) -> str:
     lines = [
         f"%%%mzn-stat: {name}={f'{value:.6f}' if type(value) is float else format_value(value)}\n"

@@ -26,9 +26,10 @@ def post_model(
     shared: SharedTables,
     signals: Any = None,
     checkpoint: Callable[[], None] = lambda: None,
+    keeps_assumptions: bool = False,
 ) -> Instance:
     """The same model always gives the same variable numbers, so paths can pass between engines."""
-    post = Poster(Engine(signals))
+    post = Poster(Engine(signals), shared.options.learning != "off", keeps_assumptions)
     post.engine.referee = refutes
     post.tables = TableBuilder(post, shared)
     try:

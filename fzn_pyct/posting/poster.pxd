@@ -13,6 +13,10 @@ cdef class Poster:
     cdef readonly IntVar false
     cdef readonly Guard always
     cdef readonly dict lookups
+    cdef public i64 spare_orders
+    cdef readonly bint learning
+    cdef readonly list assumed
+    cdef readonly bint keeps_assumptions
     cdef dict _constants
     cdef list _clauses
     cdef dict _value_literals

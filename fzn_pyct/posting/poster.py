@@ -4,7 +4,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from cython import ccall, cclass, final
+from cython import bint, ccall, cclass, final
 from cython.cimports.fzn_pyct.engine.engine import Engine
 from cython.cimports.fzn_pyct.engine.memory import breathe
 from cython.cimports.fzn_pyct.engine.queries import fixed
@@ -20,6 +20,8 @@ from fzn_pyct.propagators.comparison import Equal, Within
 from fzn_pyct.propagators.guard import Literal, negation
 from fzn_pyct.propagators.value_literals import ValueLiterals
 
+MOST_ORDERS = 40_000  # Booleans that say which of two tasks or boxes comes first
+
 
 class SetVar:
     """A set is a Boolean for each element of its universe."""
@@ -32,8 +34,12 @@ class SetVar:
 @final
 @cclass
 class Poster:
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: Engine, learning: bint, keeps_assumptions: bint) -> None:
         self.engine = engine
+        self.learning = learning
+        self.spare_orders = MOST_ORDERS
+        self.keeps_assumptions = keeps_assumptions  # else they are posted as constraints
+        self.assumed: list[IntVar] = []
         self.tables: Any = None  # a TableBuilder
         self.variables: list[Any] = []  # an IntVar or SetVar for each variable of the Model
         self.everything: list[IntVar] = []

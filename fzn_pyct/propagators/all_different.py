@@ -6,8 +6,8 @@ from cython import NULL, address, bint, cast, cclass, cfunc, final, inline, nogi
 from cython.cimports.fzn_pyct.propagators.sorting import sort_by
 from cython.cimports.fzn_pyct.propagators.toolkit import (
     CONSTANT, ENTAILED, FAILED, FILTERED, HEAVY, ON_BOUNDS, ON_FIX, IntVar, Outcome, Propagator,
-    Var, add_note, contains, filtered_if, fixed, halted, i64, remove, set_max, set_min, take_note,
-    write,
+    Reason, Var, add_note, at_least, at_most, contains, equals, filtered_if, fixed, greatest,
+    halted, i64, least, remove, set_max, set_min, take_note, write,
 )  # fmt: skip
 
 
@@ -26,6 +26,7 @@ class DifferentValues(Propagator):
         self.open = self.integers(range(self.arity))
         self.place_in_open = self.integers(range(self.arity))
         self.open_count = self.arity
+        self.terse = True
         self.excepted = NULL if excepted is None else excepted.var
         self.watch_noting(0, self.arity, ON_FIX)
 
@@ -48,6 +49,7 @@ class DifferentValues(Propagator):
             value = self.scope[i].min
             if self.excepted != NULL and contains(self.excepted, value):
                 continue
+            self.store.hint = i
             for place in range(count):
                 x = self.scope[self.open[place]]
                 if contains(x, value):
@@ -57,6 +59,21 @@ class DifferentValues(Propagator):
                         add_note(address(self.task), self.open[place])
         write(self.store, address(self.open_count), count)
         return ENTAILED if count <= 1 else FILTERED
+
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        """The hinted variable has taken a value that another has too."""
+        value = least(why, self.scope[why.hint])
+        equals(why, self.scope[why.hint], value)
+        if why.x != NULL:
+            equals(why, why.x, value)
+            return True
+        for i in range(self.arity):
+            if i != why.hint and fixed(self.scope[i]) and self.scope[i].min == value:
+                equals(why, self.scope[i], value)
+                return True
+        return False
 
 
 @final
@@ -156,9 +173,11 @@ class DifferentBounds(Propagator):
             redirect(next_free, low + 1, taken, taken)
             beyond = cuts[taken] - cuts[end]
             if capacity[taken] < beyond:
+                self.store.hint = 2 * (cuts[end] - 1) + mirrored
                 return False
             if hall[low] > low:
                 past = follow(hall, hall[low])
+                self.store.hint = 2 * (cuts[past] - 1) + mirrored
                 x = self.scope[i]
                 if not (set_max(x, -cuts[past] - 1) if mirrored else set_min(x, cuts[past])):
                     return False
@@ -167,6 +186,31 @@ class DifferentBounds(Propagator):
                 redirect(hall, hall[end], before - 1, end)
                 hall[end] = before - 1
         return True
+
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        """More variables than values lie in an interval (Downing, Feydy and Stuckey, "Explaining
+        alldifferent", 2012). The hint is its upper end, and whether that is in the mirror image."""
+        mirrored: bint = why.hint & 1
+        top = why.hint >> 1
+        inside = self.low_ranks  # this and `lows` are free between runs
+        count: i64 = 0
+        for i in range(self.arity):
+            x = self.scope[i]
+            if (-least(why, x) if mirrored else greatest(why, x)) <= top:
+                self.lows[i] = -greatest(why, x) if mirrored else least(why, x)
+                inside[count] = i
+                count += 1
+        sort_by(inside, self.lows, count)
+        for first in range(count - 2, -1, -1):
+            bottom = top - (count - first) + 2
+            if self.lows[inside[first]] >= bottom:
+                for k in range(first, count):
+                    at_least(why, self.scope[inside[k]], -top if mirrored else bottom)
+                    at_most(why, self.scope[inside[k]], -bottom if mirrored else top)
+                return True
+        return False
 
 
 @cfunc

@@ -3,11 +3,12 @@ allow a variable in several places, and never wrap."""
 
 from typing import Any
 
-from cython import bint, cclass, cfunc, final, inline, nogil
+from cython import bint, cclass, cfunc, declare, final, inline, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    CONSTANT, FAILED, FILTERED, LIMIT, ON_BOUNDS, IntVar, Outcome, Propagator, Var, assign,
-    ceil_div, clamp, contains, filtered_if, fixed, floor_div, i64, remove, remove_range, set_bounds,
-    set_max, set_min, value_from, value_to, wide_product,
+    CONSTANT, FAILED, FILTERED, LIMIT, ON_BOUNDS, IntVar, Outcome, Propagator, Reason, Term, Var,
+    assign, at_least, at_most, ceil_div, clamp, contains, exceeds, filtered_if, fixed, floor_div,
+    greatest, i64, is_above, least, remove, remove_range, set_bounds, set_max, set_min, value_from,
+    value_to, wide_product,
 )  # fmt: skip
 
 
@@ -69,6 +70,32 @@ class Product(Operation):
             and narrow_factor(x, y, self.z)
             and narrow_factor(y, x, self.z)
         )
+
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        """For factors that are not negative: their least product is too large, or the reverse."""
+        x = self.x
+        y = self.y
+        if least(why, x) < 0 or least(why, y) < 0:
+            return False
+        product = times(least(why, x), least(why, y))
+        if product > greatest(why, self.z):
+            at_least(why, x, least(why, x))
+            at_least(why, y, least(why, y))
+            at_most(why, self.z, product - 1)
+            return True
+        product = times(greatest(why, x), greatest(why, y))
+        if product >= least(why, self.z):
+            return False
+        if greatest(why, y) == 0:
+            x, y = y, x
+        at_least(why, x, 0)
+        at_most(why, x, greatest(why, x))
+        if greatest(why, x) != 0:
+            at_most(why, y, greatest(why, y))
+        at_least(why, self.z, product + 1)
+        return True
 
     def linear_cases(self) -> list:
         """(x - a) (y - b) has a known sign at each corner (a, b) (McCormick, 1976)."""
@@ -293,6 +320,18 @@ class Magnitude(Propagator):
         if x.min > -z.min:
             return filtered_if(set_min(x, z.min))
         return filtered_if(x.max >= z.min or set_max(x, -z.min))
+
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        x = self.scope[0]
+        z = self.scope[1]
+        terms = declare(Term[2])
+        terms[0] = Term(1, x)
+        terms[1] = Term(1, z)
+        if is_above(why, x, z, 0) or exceeds(why, terms, 2, -1, 0):
+            return True
+        return is_above(why, z, x, 0) and exceeds(why, terms, 2, 1, 0)
 
     def linear_cases(self) -> list:
         x, z = self.scope[0].number, self.scope[1].number

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from cython import cclass, cfunc, final, nogil, pointer
+from cython import bint, cclass, cfunc, final, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    FAILED, FILTERED, HEAVY, ON_BOUNDS, ON_CHANGE, Outcome, Propagator, assign, fixed, halted, i64,
-    remove, set_bounds, value_from,
+    DIFFERS, EQUALS, FAILED, FILTERED, HEAVY, ON_BOUNDS, ON_CHANGE, Outcome, Propagator, Reason,
+    assign, at_least, at_most, fixed, greatest, had, had_at_root, halted, i64, least, remove,
+    set_bounds, stated, value_from, was_fixed,
 )  # fmt: skip
 
 
@@ -50,6 +51,7 @@ class BinLoads(Propagator):
                 self.possible[v - self.offset] += self.weights[i]
                 v = value_from(x, v + 1)
         for b in range(self.arity - self.items):
+            self.store.hint = b
             if not set_bounds(loads[b], self.packed[b], self.possible[b]):
                 return FAILED
         for i in range(self.items):
@@ -58,10 +60,42 @@ class BinLoads(Propagator):
             x = self.scope[i]
             v = x.max + 1 if fixed(x) else x.min
             while v <= x.max:
-                b = v - self.offset
+                b = self.store.hint = v - self.offset
                 if self.packed[b] + self.weights[i] > loads[b].max and not remove(x, v):
                     return FAILED
                 if self.possible[b] - self.weights[i] < loads[b].min and not assign(x, v):
                     return FAILED
                 v = value_from(x, v + 1)
         return FILTERED
+
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        """The hinted bin holds too much, or can no longer get enough."""
+        load = self.scope[self.items + why.hint]
+        v = why.hint + self.offset
+        packed: i64 = 0
+        possible: i64 = 0
+        for i in range(self.items):
+            if had(why, self.scope[i], v):
+                possible += self.weights[i]
+                packed += self.weights[i] if was_fixed(why, self.scope[i]) else 0
+        full: bint = packed > greatest(why, load)
+        if not full and possible >= least(why, load):
+            return False
+        slack = packed - greatest(why, load) - 1 if full else least(why, load) - possible - 1
+        for i in range(self.items):
+            x = self.scope[i]
+            if full:
+                matters: bint = had(why, x, v) and was_fixed(why, x)
+            else:
+                matters = not had(why, x, v) and had_at_root(why, x, v)
+            if matters and self.weights[i] <= slack and x != why.x:
+                slack -= self.weights[i]
+            elif matters:
+                stated(why, x, EQUALS if full else DIFFERS, v)
+        if full:
+            at_most(why, load, greatest(why, load) + slack)
+        else:
+            at_least(why, load, least(why, load) - slack)
+        return True

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from cython import address, bint, cclass, cfunc, final, nogil, pointer
+from cython import address, bint, cast, cclass, cfunc, final, nogil, pointer, sizeof
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    CONSTANT, ENTAILED, FAILED, FILTERED, ON_BOUNDS, ON_FIX, IntVar, Outcome, Propagator, Var,
-    assign, fixed, i64, set_bounds, take_note, write,
+    CONSTANT, ENTAILED, FAILED, FILTERED, ON_BOUNDS, ON_FIX, IntVar, Outcome, Propagator, Reason,
+    Term, Var, assign, fixed, i64, misses, set_bounds, take_note, write,
 )  # fmt: skip
 
 
@@ -15,6 +15,8 @@ class Tally(Propagator):
     """total + offset literals, all distinct, are true. Domain consistent, idempotent."""
 
     true_on: pointer[i64]
+    terms: pointer[Term]  # the same as an equation
+    constant: i64
     total: Var
     offset: i64
     true_count: i64
@@ -24,7 +26,12 @@ class Tally(Propagator):
         self.attach(engine, [literal[0] for literal in literals] + [total], CONSTANT, True)
         self.true_on = self.integers([literal[1] for literal in literals])
         self.total = total.var
-        self.offset = offset
+        self.offset = self.constant = offset
+        self.terms = cast(pointer[Term], self.allocate(self.arity, sizeof(Term)))
+        for i in range(self.arity - 1):
+            self.terms[i] = Term(2 * self.true_on[i] - 1, self.scope[i])
+            self.constant -= 1 - self.true_on[i]
+        self.terms[self.arity - 1] = Term(-1, self.total)
         self.open_count = len(literals)
         self.watch_noting(0, self.arity - 1, ON_FIX)
         self.watch(self.arity - 1, self.arity, ON_BOUNDS)
@@ -51,6 +58,11 @@ class Tally(Propagator):
             if not fixed(self.scope[i]):
                 assign(self.scope[i], self.true_on[i] if rest_true else 1 - self.true_on[i])
         return ENTAILED
+
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        return misses(why, self.terms, self.arity, self.constant)
 
 
 @final

@@ -5,11 +5,12 @@ The "prevent" and "scc" rules of Francis and Stuckey, "Explaining circuit propag
 
 from typing import Any
 
-from cython import bint, cast, cclass, cfunc, final, inline, nogil, p_char
+from cython import bint, cast, cclass, cfunc, final, inline, nogil, p_char, pointer
 from cython.cimports.fzn_pyct.propagators.graph import GraphPropagator
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    FAILED, FILTERED, HEAVY, ON_CHANGE, Outcome, assign, contains, fixed, halted, i64, remove,
-    value_from,
+    FAILED, FILTERED, HEAVY, ON_CHANGE, Outcome, Reason, all_gone, assign, contains, differs,
+    equals, first_max, first_min, fixed, gone, greatest, had, had_at_root, halted, i64, least,
+    remove, value_from, was_fixed,
 )  # fmt: skip
 from cython.cimports.libc.string import memset
 
@@ -65,6 +66,7 @@ class Subcircuit(GraphPropagator):
         self.find_components(self.arity)
         for node in range(self.arity):
             cut_off: bint = self.component[node] != self.component[anchor]
+            self.store.hint = node * (self.arity + 1) + anchor
             if cut_off and not assign(self.scope[node], node + self.offset):
                 return FAILED
         for node in range(self.arity):
@@ -83,4 +85,53 @@ class Subcircuit(GraphPropagator):
             steps += 1
         if steps == 0 or steps + self.required(end) >= required_count:
             return True
+        self.store.hint = start * (self.arity + 1) + self.arity
         return remove(self.scope[end], start + self.offset)
+
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        """A node on the cycle cannot reach another. The hint names one of them, or both."""
+        one = why.hint // (self.arity + 1)
+        other = why.hint % (self.arity + 1)
+        return self.is_shut_in(why, one) or (other < self.arity and self.is_shut_in(why, other))
+
+    @cfunc
+    @nogil
+    def is_shut_in(self, why: pointer[Reason], start: i64) -> bint:
+        offset = self.offset
+        reached = self.has_predecessor  # this and `path` are free between runs
+        memset(reached, 0, self.arity)
+        reached[start] = True
+        self.path[0] = start
+        count: i64 = 1
+        head: i64 = 0
+        while head < count:
+            x = self.scope[self.path[head]]
+            head += 1
+            for v in range(least(why, x), greatest(why, x) + 1):
+                if not reached[v - offset] and had(why, x, v):
+                    reached[v - offset] = True
+                    self.path[count] = v - offset
+                    count += 1
+        witness: i64 = -1
+        for node in range(self.arity):
+            x = self.scope[node]
+            if not reached[node] and not had(why, x, node + offset):
+                witness = node
+                if not had_at_root(why, x, node + offset):
+                    break
+        if witness < 0 or had(why, self.scope[start], start + offset):
+            return False
+        differs(why, self.scope[start], start + offset)
+        differs(why, self.scope[witness], witness + offset)
+        for k in range(count):
+            x = self.scope[self.path[k]]
+            if was_fixed(why, x):
+                equals(why, x, least(why, x))
+                continue
+            for v in range(first_min(why, x), first_max(why, x) + 1):
+                if not reached[v - offset]:
+                    gone(why, v)
+            all_gone(why, x)
+        return True

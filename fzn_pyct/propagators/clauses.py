@@ -11,8 +11,8 @@ from cython import (
     void,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    CONSTANT, FAILED, FILTERED, ON_FIX, Outcome, Propagator, assign, breathe, fixed, i32, i64,
-    take_note,
+    ABOVE, AT_MOST, CLAUSE, CONSTANT, FAILED, FILTERED, ON_FIX, Outcome, Propagator, Reason,
+    add_literal, add_note, assign, breathe, end_literals, fixed, i32, i64, take_note,
 )  # fmt: skip
 
 Watch = struct(clause=i32, blocker=i32)  # a true blocker saves a look at the clause
@@ -24,6 +24,7 @@ class Clauses(Propagator):
     """Each clause has two or more distinct variables. Domain consistent on each, not idempotent."""
 
     literals: pointer[i32]  # for each clause, its length and then its literals, the watched first
+    size: i64
     watches: pointer[pointer[Watch]]  # by literal
     watch_counts: pointer[i32]
     violated: pointer[i32]
@@ -46,7 +47,8 @@ class Clauses(Propagator):
     @cfunc
     def lay_out(self, flat: list) -> Any:
         """Give each literal room for all its occurrences, so that a watch moves in place."""
-        size: i64 = len(flat)
+        self.size = len(flat)
+        size = self.size
         for i in range(size):
             breathe(i)
             self.literals[i] = flat[i]
@@ -124,3 +126,20 @@ class Clauses(Propagator):
         if self.violated != NULL:
             for i in range(1, self.violated[0] + 1):
                 self.scope[self.violated[i] >> 1].weight += amount
+
+    @cfunc
+    @nogil
+    def stand_down(self, clauses: pointer[Reason]) -> bint:
+        clause = self.literals
+        while clause < self.literals + self.size:
+            for i in range(1, clause[0] + 1):
+                add_literal(
+                    clauses, self.scope[clause[i] >> 1], ABOVE if clause[i] & 1 else AT_MOST, 0
+                )
+            end_literals(clauses, CLAUSE)
+            clause += clause[0] + 1
+        return True
+
+    def resume(self) -> None:
+        for place in range(self.arity):
+            add_note(address(self.task), place)

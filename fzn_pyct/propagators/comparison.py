@@ -2,14 +2,15 @@
 
 from typing import Any
 
-from cython import cclass, cfunc, final, inline, nogil, pointer
+from cython import bint, cclass, cfunc, final, inline, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.condition import (
     CERTAIN, IMPOSSIBLE, UNDECIDED, Condition, Truth,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    CONSTANT, ENTAILED, FAILED, FILTERED, LIMIT, ON_BOUNDS, ON_CHANGE, ON_FIX, ON_MAX, ON_MIN,
-    IntVar, Outcome, Var, count_between, entailed_if, fixed, i64, keep_shifted, overlap, remove,
-    remove_range, set_max, set_min, value_from,
+    ABOVE, AT_MOST, CLAUSE, CONSTANT, ENTAILED, EQUIVALENT, FAILED, FILTERED, LIMIT, ON_BOUNDS,
+    ON_CHANGE, ON_FIX, ON_MAX, ON_MIN, IntVar, Outcome, Reason, Var, add_literal, are_apart,
+    count_between, end_literals, entailed_if, equals, fixed, i32, i64, is_above, keep_shifted,
+    least, outside, overlap, remove, remove_range, set_max, set_min, value_from,
 )  # fmt: skip
 
 
@@ -46,6 +47,16 @@ class AtMost(Condition):
         if self.x.max <= self.y.min + self.offset:
             return CERTAIN
         return IMPOSSIBLE if self.x.min > self.y.max + self.offset else UNDECIDED
+
+    @cfunc
+    @nogil
+    def explain_false(self, why: pointer[Reason]) -> bint:
+        return is_above(why, self.x, self.y, self.offset)
+
+    @cfunc
+    @nogil
+    def explain_true(self, why: pointer[Reason]) -> bint:
+        return is_above(why, self.y, self.x, -self.offset - 1)
 
     def linear_row(self) -> Any:
         return [(self.x.number, 1), (self.y.number, -1)], self.offset, False
@@ -100,6 +111,19 @@ class Equal(Condition):
         if fixed(self.x) and fixed(self.y):
             return CERTAIN if self.x.min == self.y.min + self.offset else IMPOSSIBLE
         return UNDECIDED if overlap(self.x, self.y, self.offset) else IMPOSSIBLE
+
+    @cfunc
+    @nogil
+    def explain_false(self, why: pointer[Reason]) -> bint:
+        return are_apart(why, self.x, self.y, self.offset)
+
+    @cfunc
+    @nogil
+    def explain_true(self, why: pointer[Reason]) -> bint:
+        value = least(why, self.x)
+        equals(why, self.x, value)
+        equals(why, self.y, value - self.offset)
+        return True
 
     def linear_row(self) -> Any:
         return [(self.x.number, 1), (self.y.number, -1)], self.offset, True
@@ -156,3 +180,36 @@ class Within(Condition):
         if inside == 0:
             return IMPOSSIBLE
         return CERTAIN if inside == x.size else UNDECIDED
+
+    @cfunc
+    @nogil
+    def explain_false(self, why: pointer[Reason]) -> bint:
+        for i in range(self.count):
+            outside(why, self.x, self.ends[2 * i], self.ends[2 * i + 1])
+        return True
+
+    @cfunc
+    @nogil
+    def explain_true(self, why: pointer[Reason]) -> bint:
+        gap = -LIMIT
+        for i in range(self.count):
+            outside(why, self.x, gap, self.ends[2 * i] - 1)
+            gap = self.ends[2 * i + 1] + 1
+        outside(why, self.x, gap, LIMIT)
+        return True
+
+    @cfunc
+    @nogil
+    def stand_down(self, clauses: pointer[Reason]) -> bint:
+        """A test of one bound is an atom."""
+        x = self.x
+        if self.count != 1 or (self.ends[0] > x.min and self.ends[1] < x.max):
+            return False
+        operator: i32 = AT_MOST if self.ends[0] <= x.min else ABOVE
+        value = self.ends[1] if operator == AT_MOST else self.ends[0] - 1
+        holding: i32 = ABOVE if self.holds_on else AT_MOST
+        both: bint = self.forward and self.backward
+        add_literal(clauses, self.control, holding if self.backward else holding ^ 1, 0)
+        add_literal(clauses, x, operator if self.forward else operator ^ 1, value)
+        end_literals(clauses, EQUIVALENT if both else CLAUSE)
+        return True

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from cython import bint, cclass, cfunc, double, nogil, void
+from cython import bint, cclass, cfunc, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.condition import CERTAIN, IMPOSSIBLE, UNDECIDED, Truth
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    ENTAILED, FAILED, FILTERED, NO_EVENT, ON_FIX, IntVar, Outcome, Propagator, assign, fixed, i32,
+    ENTAILED, FAILED, FILTERED, NO_EVENT, ON_FIX, IntVar, Outcome, Propagator, Reason, assign,
+    equals, fixed, greatest, i32, least,
 )  # fmt: skip
 
 
@@ -52,9 +53,27 @@ class Condition(Propagator):
 
     @cfunc
     @nogil
-    def blame(self, amount: double) -> void:
-        Propagator.blame(self, amount)
-        self.control.weight += amount
+    def explain(self, why: pointer[Reason]) -> bint:
+        value = least(why, self.control)
+        required: bint = value == self.holds_on
+        if value != greatest(why, self.control) or not (
+            self.forward if required else self.backward
+        ):
+            return False
+        equals(why, self.control, value)
+        return self.explain_false(why) if required else self.explain_true(why)
+
+    @cfunc
+    @nogil
+    def explain_false(self, why: pointer[Reason]) -> bint:
+        """Why the relation cannot hold."""
+        return False
+
+    @cfunc
+    @nogil
+    def explain_true(self, why: pointer[Reason]) -> bint:
+        """Why it must hold."""
+        return False
 
     @cfunc
     @nogil
@@ -75,11 +94,11 @@ class Condition(Propagator):
         return CERTAIN
 
     def linear_cases(self) -> list:
-        holds = self.control.min == self.holds_on
-        if not fixed(self.control) or not (self.forward if holds else self.backward):
+        required = self.control.min == self.holds_on
+        if not fixed(self.control) or not (self.forward if required else self.backward):
             return [[]]
         row = self.linear_row()
-        if row is None or holds:
+        if row is None or required:
             return [[row] if row else []]
         pairs, constant, equality = row
         above = [([(number, -factor) for number, factor in pairs], -constant - 1, False)]

@@ -5,9 +5,10 @@ from typing import Any
 from cython import address, bint, cclass, cfunc, final, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.sorting import first_at_least, sort_by
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    CONSTANT, ENTAILED, FAILED, FILTERED, HEAVY, LIMIT, ON_BOUNDS, ON_CHANGE, IntVar, Outcome,
-    Propagator, Var, assign, contains, fixed, halted, i64, is_interval, remove, remove_range,
-    set_bounds, take_note, write,
+    CONSTANT, DIFFERS, ENTAILED, EQUALS, FAILED, FILTERED, HEAVY, LIMIT, ON_BOUNDS, ON_CHANGE,
+    IntVar, Outcome, Propagator, Reason, Var, assign, at_least, at_most, contains, fixed, greatest,
+    had, halted, i64, is_interval, least, remove, remove_range, set_bounds, stated, take_note,
+    was_fixed, write,
 )  # fmt: skip
 
 
@@ -56,6 +57,35 @@ class Count(Propagator):
             else:
                 assign(self.scope[i], self.value)
         return ENTAILED
+
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        """Too many have taken the value, or too many have lost it."""
+        total = self.scope[self.arity - 1]
+        certain: i64 = 0
+        possible: i64 = 0
+        for i in range(self.arity - 1):
+            if had(why, self.scope[i], self.value):
+                possible += 1
+                certain += was_fixed(why, self.scope[i])
+        too_many: bint = certain > greatest(why, total)
+        if too_many:
+            slack = certain - greatest(why, total) - 1
+            at_most(why, total, greatest(why, total))
+        else:
+            slack = least(why, total) - possible - 1
+            at_least(why, total, least(why, total))
+        if slack < 0:
+            return False
+        for i in range(self.arity - 1):
+            x = self.scope[i]
+            if had(why, x, self.value) == too_many and (not too_many or was_fixed(why, x)):
+                if slack and x != why.x and x.latest:
+                    slack -= 1
+                else:
+                    stated(why, x, EQUALS if too_many else DIFFERS, self.value)
+        return True
 
 
 @final

@@ -2,12 +2,15 @@
 
 from typing import Any
 
-from cython import bint, cclass, cfunc, declare, final, inline, nogil, pointer, void
+from cython import (
+    NULL, address, bint, cast, cclass, cfunc, declare, final, inline, nogil, pointer, void,
+)  # fmt: skip
 from cython.cimports.fzn_pyct.propagators.resource import Resource
 from cython.cimports.fzn_pyct.propagators.sorting import first_at_least
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    FAILED, FILTERED, HEAVIEST, HEAVY, LIMIT, ON_BOUNDS, ON_MAX, ON_MIN, Outcome, Var, fixed,
-    halted, i32, i64, set_max, set_min, wide_product,
+    FAILED, FILTERED, HEAVIEST, HEAVY, LIMIT, ON_BOUNDS, ON_MAX, ON_MIN, Outcome, Reason, Var,
+    at_least, at_most, clamp, fixed, greatest, halted, i128, i32, i64, least, push, set_max,
+    set_min, wide_product,
 )  # fmt: skip
 
 LARGEST_ENERGY = declare(i64, 1 << 60)
@@ -38,6 +41,7 @@ class TimeTable(SharedResource):
     times: pointer[i64]  # step k of the profile lasts from times[k] to times[k + 1]
     heights: pointer[i64]
     steps: i64
+    fitting: i64  # the task that a failure was about, or -1
 
     def __init__(self, engine: Any, variables: list) -> None:
         self.attach_tasks(engine, variables, HEAVY)
@@ -48,6 +52,7 @@ class TimeTable(SharedResource):
     @cfunc
     @nogil
     def propagate(self) -> Outcome:
+        self.fitting = -1
         for i in range(self.count):
             duration = self.scope[self.count + i]
             demand = self.demands[i]
@@ -89,6 +94,7 @@ class TimeTable(SharedResource):
             if change == 0 or self.last_start[i] >= self.first_end[i]:
                 continue
             height += change
+            self.store.hint = time
             if not set_min(self.capacity, height):
                 return False
             self.steps += self.steps == 0 or self.times[self.steps - 1] != time
@@ -103,10 +109,12 @@ class TimeTable(SharedResource):
         duration = self.duration[i]
         if duration == 0 or (fixed(start) and fixed(self.demands[i])):
             return True
+        self.fitting = i
         spare = self.capacity.max - self.demand[i]
         first = max(first_at_least(self.times, self.steps, start.min + 1) - 1, 0)
         k = first
         while k < self.steps - 1 and self.times[k] < start.min + duration:
+            self.store.hint = self.times[k]
             if self.is_own(i, k):
                 if not set_max(
                     self.demands[i], self.capacity.max - self.heights[k] + self.demand[i]
@@ -117,6 +125,7 @@ class TimeTable(SharedResource):
             k += 1
         k = min(first_at_least(self.times, self.steps, start.max + duration), self.steps - 1) - 1
         while k >= first and self.times[k + 1] > start.max:
+            self.store.hint = self.times[k + 1] - 1
             blocked: bint = self.heights[k] > spare and not self.is_own(i, k)
             if blocked and not set_max(start, self.times[k] - duration):
                 return False
@@ -129,6 +138,54 @@ class TimeTable(SharedResource):
     def is_own(self, i: i64, step: i64) -> bint:
         """Whether the step lies within the task's own compulsory part."""
         return self.last_start[i] <= self.times[step] and self.times[step + 1] <= self.first_end[i]
+
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        """Too much is used at one time, near the hint (Schutt, Feydy, Stuckey and Wallace,
+        "Explaining the cumulative propagator", 2011)."""
+        for i in range(self.count):
+            if self.scope[i] == why.x or (why.x == NULL and i == self.fitting):
+                first_end = least(why, self.scope[i]) + least(why, self.scope[self.count + i])
+                last_start = greatest(why, self.scope[i])
+                first: i64 = first_end - 1
+                last: i64 = last_start
+                if last_start < first_end:
+                    first = last = min(max(why.hint, last_start), first_end - 1)
+                if self.is_overloaded(why, i, first, last):
+                    return True
+        return self.is_overloaded(why, -1, why.hint, why.hint)
+
+    @cfunc
+    @nogil
+    def is_overloaded(self, why: pointer[Reason], placed: i64, first: i64, last: i64) -> bint:
+        """The task `placed` runs at some time of first..last, and others throughout it."""
+        load: i128 = 0
+        why.spare.count = 0
+        for i in range(self.count):
+            start = self.scope[i]
+            if i == placed or greatest(why, start) <= first:
+                duration = least(why, self.scope[self.count + i])
+                if duration > 0 and least(why, start) + duration > (first if i == placed else last):
+                    push(why, address(why.spare), i)
+                    load += least(why, self.demands[i])
+        slack: i128 = load - greatest(why, self.capacity) - 1
+        if slack < 0:
+            return False
+        for k in range(why.spare.count):
+            i = cast(pointer[i64], why.spare.items)[k]
+            demand = least(why, self.demands[i])
+            if demand <= slack:
+                slack -= demand
+                load -= demand
+                continue
+            duration = least(why, self.scope[self.count + i])
+            at_least(why, self.demands[i], demand)
+            at_least(why, self.scope[self.count + i], duration)
+            at_least(why, self.scope[i], (first if i == placed else last) - duration + 1)
+            at_most(why, self.scope[i], last if i == placed else first)
+        at_most(why, self.capacity, clamp(load - 1))
+        return True
 
 
 @final
@@ -175,6 +232,11 @@ class EdgeFinder(SharedResource):
             if not self.apply_releases():
                 return FAILED
         return FILTERED
+
+    @cfunc
+    @nogil
+    def stand_down(self, clauses: pointer[Reason]) -> bint:
+        return True
 
     @cfunc
     @inline

@@ -7,7 +7,7 @@ from cython import (
 )  # fmt: skip
 from cython.cimports.fzn_pyct.propagators.resource import Resource
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    FAILED, FILTERED, HEAVY, ON_BOUNDS, ON_MIN, Outcome, i64, set_max, set_min,
+    FAILED, FILTERED, HEAVY, ON_BOUNDS, ON_MIN, Outcome, Reason, i64, set_max, set_min,
 )  # fmt: skip
 
 NEVER = declare(i64, -(1 << 62))
@@ -23,6 +23,7 @@ class Disjunctive(Resource):
     """Overload checking, detectable precedences, not-first/not-last and edge finding.
 
     Not idempotent. Tasks that may last zero are left alone; all times add up to less than 2^60.
+    It rests during learning, so orders of pairs or a TimeTable must run beside it then.
     """
 
     tree: pointer[Node]
@@ -58,6 +59,11 @@ class Disjunctive(Resource):
             if not self.apply_releases():
                 return FAILED
         return FILTERED
+
+    @cfunc
+    @nogil
+    def stand_down(self, clauses: pointer[Reason]) -> bint:
+        return True
 
     @cfunc
     @inline

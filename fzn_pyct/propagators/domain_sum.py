@@ -3,13 +3,14 @@
 from math import gcd
 from typing import Any
 
-from cython import bint, cast, cclass, cfunc, declare, final, nogil, pointer
+from cython import NULL, bint, cast, cclass, cfunc, declare, final, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    FAILED, FILTERED, HEAVY, ON_CHANGE, Outcome, Propagator, ceil_div, contains, i64, remove,
-    value_from,
+    FAILED, FILTERED, HEAVY, ON_CHANGE, Outcome, Propagator, Reason, all_gone, ceil_div, contains,
+    gone, had, had_at_root, i64, remove, value_from, was_fixed,
 )  # fmt: skip
 
 MOST_VALUES = declare(i64, 1 << 16)
+MOST_PAIRS_EXPLAINED = declare(i64, 1 << 12)
 MOST_TRIES = declare(i64, 1 << 23)  # in one run
 
 
@@ -79,6 +80,34 @@ class DomainSum(Propagator):
                 return True
             v = value_from(x, v + 1)
         return False
+
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        """For one supposed value: of each pair that would complete it, a member is gone."""
+        if why.x == NULL or why.low != why.high:
+            return False
+        target: i64 = 0 if why.x == self.scope[0] else 1 if why.x == self.scope[1] else 2
+        first: i64 = 1 if target == 0 else 0
+        second: i64 = 1 if target == 2 else 2
+        if was_fixed(why, self.scope[first]) and was_fixed(why, self.scope[second]):
+            return False
+        x = self.scope[first]
+        y = self.scope[second]
+        if x.root_max - x.root_min > y.root_max - y.root_min:
+            x, y, first, second = y, x, second, first
+        if x.root_max - x.root_min > MOST_PAIRS_EXPLAINED:
+            return False
+        total = self.constant - self.factors[target] * why.low
+        for side in range(2):
+            for v in range(x.root_min, x.root_max + 1):
+                rest = total - self.factors[first] * v
+                partner = rest // self.factors[second]
+                if partner * self.factors[second] == rest and had_at_root(why, y, partner):
+                    if had(why, x, v) == side:
+                        gone(why, partner if side else v)
+            all_gone(why, y if side else x)
+        return True
 
     def linear_cases(self) -> list:
         pairs = [(self.scope[i].number, self.factors[i]) for i in range(3)]

@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 from cython import address, bint, cast, cclass, cfunc, declare, final, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    ENTAILED, FAILED, FILTERED, LIMIT, LINEAR, ON_CHANGE, IntVar, Outcome, Propagator, Var,
-    contains, data_of, filtered_if, fixed, i64, keep_shifted, keep_word, keep_words, overlap,
-    remove, set_bounds, take_note, u64, value_from, word_of,
+    ENTAILED, FAILED, FILTERED, LIMIT, LINEAR, ON_CHANGE, IntVar, Outcome, Propagator, Reason, Var,
+    all_gone, are_apart, at_least, at_most, contains, data_of, differs, equals, filtered_if,
+    first_max, first_min, fixed, gone, greatest, had, i64, keep_shifted, keep_word, keep_words,
+    least, overlap, remove, set_bounds, take_note, u64, value_from, was_fixed, word_of,
 )  # fmt: skip
 from cython.cimports.libc.string import memset
 
 WORDS_UNITED = declare(i64, 16)
+WIDEST_LABELS = declare(i64, 64)  # a wider domain is explained by bounds rather than by values
 MOST_CASES = 8
 
 
@@ -82,6 +84,41 @@ class ConstantElement(Propagator):
                 remove(result, distinct[first])
         return ENTAILED if fixed(result) else FILTERED
 
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        """Each index is gone, or its value is."""
+        index = self.scope[0]
+        result = self.scope[1]
+        distinct = self.lookup.distinct
+        ranks = self.lookup.ranks
+        low = least(why, result)
+        high = greatest(why, result)
+        floor = -LIMIT  # the bounds of the result that suffice
+        ceiling = LIMIT
+        ranged: bint = index != why.x or why.low != why.high
+        for i in range(least(why, index), greatest(why, index) + 1):
+            if had(why, index, i):
+                value = distinct[ranks[i]]
+                if value < low and (ranged or result.root_max - result.root_min > WIDEST_LABELS):
+                    floor = max(floor, value + 1)
+                elif value > high and (ranged or result.root_max - result.root_min > WIDEST_LABELS):
+                    ceiling = min(ceiling, value - 1)
+                else:
+                    differs(why, result, value)
+        at_least(why, result, floor)
+        at_most(why, result, ceiling)
+        floor = max(floor, first_min(why, result))
+        ceiling = min(ceiling, first_max(why, result))
+        if was_fixed(why, index) and index.root_max - index.root_min > WIDEST_LABELS:
+            equals(why, index, least(why, index))
+            return True
+        for i in range(first_min(why, index), first_max(why, index) + 1):
+            if floor <= distinct[ranks[i]] <= ceiling and not had(why, index, i):
+                gone(why, i)
+        all_gone(why, index)
+        return True
+
 
 @final
 @cclass
@@ -151,6 +188,27 @@ class VariableElement(Propagator):
         return (
             keep_words(result, self.union, first, last) if narrow else set_bounds(result, low, high)
         )
+
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        """Each index is gone, or its member cannot equal the result."""
+        index = self.scope[0]
+        result = self.scope[self.arity - 1]
+        for i in range(least(why, index), greatest(why, index) + 1):
+            if had(why, index, i) and not are_apart(why, self.scope[i], result, 0):
+                return False
+        if was_fixed(why, index):
+            equals(why, index, least(why, index))
+            return True
+        for i in range(first_min(why, index), first_max(why, index) + 1):
+            x = self.scope[i]
+            low: i64 = max(first_min(why, x), first_min(why, result))
+            high: i64 = min(first_max(why, x), first_max(why, result))
+            if low <= high and not had(why, index, i):
+                gone(why, i)
+        all_gone(why, index)
+        return True
 
     def linear_cases(self) -> list:
         index = self.scope[0]

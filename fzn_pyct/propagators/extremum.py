@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from cython import address, bint, cclass, cfunc, final, inline, nogil
+from cython import address, bint, cclass, cfunc, final, inline, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    CONSTANT, FAILED, LIMIT, LINEAR, ON_BOUNDS, IntVar, Outcome, Propagator, Var, filtered_if, i64,
-    set_bounds, write,
+    ABOVE, AT_MOST, CONSTANT, FAILED, LIMIT, LINEAR, ON_BOUNDS, IntVar, Outcome, Propagator, Reason,
+    Var, filtered_if, greatest, i64, is_above, least, set_bounds, stated, write,
 )  # fmt: skip
 
 MOST_CASES = 8
@@ -67,6 +67,32 @@ class Extremum(Propagator):
         if not self.narrow(self.result, floor, reach):
             return FAILED
         return filtered_if(count > 1 or self.narrow(self.scope[0], floor, reach))
+
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        """One variable is beyond the result, or the result is beyond them all."""
+        result = self.result
+        rising: bint = self.sign > 0
+        bound = least(why, result) if rising else -greatest(why, result)
+        reach = -LIMIT - 1
+        for i in range(self.arity - 1):
+            x = self.scope[i]
+            reach = max(reach, greatest(why, x) if rising else -least(why, x))
+        if reach >= bound:
+            for i in range(self.arity - 1):
+                x = self.scope[i]
+                if is_above(why, x, result, 0) if rising else is_above(why, result, x, 0):
+                    return True
+            return False
+        if result != why.x:
+            bound = reach + 1
+        stated(why, result, ABOVE if rising else AT_MOST, bound - 1 if rising else -bound)
+        for i in range(self.arity - 1):
+            stated(
+                why, self.scope[i], AT_MOST if rising else ABOVE, bound - 1 if rising else -bound
+            )
+        return True
 
     def linear_cases(self) -> list:
         gaps = [

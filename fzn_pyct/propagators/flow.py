@@ -10,8 +10,8 @@ from cython import bint, cclass, cfunc, final, inline, nogil, pointer, void
 from cython.cimports.fzn_pyct.propagators.graph import GraphPropagator
 from cython.cimports.fzn_pyct.propagators.sorting import first_at_least
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    FAILED, FILTERED, HEAVIEST, LIMIT, ON_BOUNDS, ON_CHANGE, Outcome, Var, contains, halted, i64,
-    remove, remove_range,
+    FAILED, FILTERED, HEAVIEST, LIMIT, ON_BOUNDS, ON_CHANGE, Outcome, Reason, Var, contains, halted,
+    i64, remove, remove_range,
 )  # fmt: skip
 from cython.cimports.libc.string import memset
 
@@ -84,6 +84,11 @@ class Flow(GraphPropagator):
                 if self.component[self.targets[arc]] != self.component[i]:
                     self.forbid(self.scope[i], self.targets[arc] - self.count)
         return FILTERED
+
+    @cfunc
+    @nogil
+    def stand_down(self, clauses: pointer[Reason]) -> bint:
+        return True
 
     @cfunc
     @nogil

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from cython import address, cast, cclass, cfunc, final, nogil, pointer
+from cython import address, bint, cast, cclass, cfunc, final, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    FAILED, FILTERED, LINEAR, ON_CHANGE, Outcome, Propagator, assign, bits_between, fixed, halted,
-    i64, lowest_bit, remove, take_note, u64, word_of, write,
+    DIFFERS, EQUALS, FAILED, FILTERED, LINEAR, ON_CHANGE, Outcome, Propagator, Reason, assign,
+    bits_between, fixed, had, halted, i64, lowest_bit, remove, stated, take_note, u64, word_of,
+    write,
 )  # fmt: skip
 
 
@@ -24,6 +25,7 @@ class Inverse(Propagator):
 
     def __init__(self, engine: Any, f: list, f_base: i64, g: list, g_base: i64) -> None:
         self.attach(engine, f + g, LINEAR, False)
+        self.terse = True
         self.size = len(f)
         self.bases[0] = f_base
         self.bases[1] = g_base
@@ -48,6 +50,7 @@ class Inverse(Propagator):
             base = self.bases[side]
             partners = self.scope + (1 - side) * self.size
             own_value = i - side * self.size + self.bases[1 - side]
+            self.store.hint = i * self.size + x.min - base
             if fixed(x) and not assign(partners[x.min - base], own_value):
                 return FAILED
             for k in range(self.words):
@@ -56,7 +59,24 @@ class Inverse(Propagator):
                 lost: u64 = seen[0] & ~word_of(x, w)
                 write(self.store, seen, seen[0] ^ lost)
                 while lost:
-                    if not remove(partners[w * 64 + lowest_bit(lost) - base], own_value):
+                    partner = w * 64 + lowest_bit(lost) - base
+                    self.store.hint = i * self.size + partner
+                    if not remove(partners[partner], own_value):
                         return FAILED
                     lost &= lost - 1
         return FILTERED
+
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        """Of the hinted pair, one points at the other, which does not point back."""
+        i = why.hint // self.size
+        side: i64 = i >= self.size
+        x = self.scope[i]
+        partner = self.scope[(1 - side) * self.size + why.hint % self.size]
+        there = why.hint % self.size + self.bases[side]
+        back = i - side * self.size + self.bases[1 - side]
+        points: bint = had(why, x, there)
+        stated(why, x, EQUALS if points else DIFFERS, there)
+        stated(why, partner, DIFFERS if points else EQUALS, back)
+        return True

@@ -2,19 +2,15 @@
 
 from typing import Any
 
-from cython import (
-    address, bint, cast, cclass, cfunc, final, inline, nogil, pointer, sizeof, struct, void,
-)  # fmt: skip
+from cython import address, bint, cast, cclass, cfunc, final, inline, nogil, pointer, sizeof, void
 from cython.cimports.fzn_pyct.propagators.condition import (
     CERTAIN, IMPOSSIBLE, UNDECIDED, Condition, Truth,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.propagators.toolkit import (
     ALL, CONSTANT, ENTAILED, FAILED, FILTERED, LINEAR, ON_BOUNDS, ON_FIX, ON_MAX, ON_MIN, Outcome,
-    Var, filtered_if, fixed, floor_div, i128, i64, lower_max, raise_min, remove, save, u64,
-    wide_product, write,
+    Reason, Term, exceeds, filtered_if, fixed, floor_div, i128, i64, lower_max, misses, raise_min,
+    remove, save, u64, wide_product, write,
 )  # fmt: skip
-
-Term = struct(factor=i64, x=Var)
 
 
 @final
@@ -25,7 +21,7 @@ class Linear(Condition):
     terms: pointer[Term]  # the first `count` were not fixed at the last look
     count: i64
     equality: bint
-    constant: object
+    constant: i128
     rest: i128  # the constant less the fixed terms
     low: i128  # these three describe the open terms, as of the last measure()
     high: i128
@@ -35,12 +31,11 @@ class Linear(Condition):
         priority = CONSTANT if len(terms) <= 3 else LINEAR
         self.attach_guarded(engine, list(terms), guard, priority, not equality)
         self.equality = equality
-        self.constant = constant
         self.count = self.arity
         self.terms = cast(pointer[Term], self.allocate(self.count, sizeof(Term)))
         upper: i64 = constant >> 64
         lower: u64 = constant & ALL
-        self.rest = wide_product(upper, 1 << 62) * 4 + lower
+        self.constant = self.rest = wide_product(upper, 1 << 62) * 4 + lower
         i: i64
         for i, factor in enumerate(terms.values()):
             self.terms[i] = Term(factor=factor, x=self.scope[i])
@@ -149,6 +144,19 @@ class Linear(Condition):
             return CERTAIN if self.count == 0 else UNDECIDED
         return CERTAIN if self.high <= self.rest else UNDECIDED
 
+    @cfunc
+    @nogil
+    def explain_false(self, why: pointer[Reason]) -> bint:
+        if self.equality:
+            return misses(why, self.terms, self.arity, self.constant)
+        return exceeds(why, self.terms, self.arity, 1, self.constant)
+
+    @cfunc
+    @nogil
+    def explain_true(self, why: pointer[Reason]) -> bint:
+        return not self.equality and exceeds(why, self.terms, self.arity, -1, self.constant + 1)
+
     def linear_row(self) -> Any:
         pairs = [(self.terms[i].x.number, self.terms[i].factor) for i in range(self.arity)]
-        return pairs, self.constant, self.equality
+        upper: object = cast(i64, self.constant >> 64)
+        return pairs, (upper << 64) + cast(u64, self.constant), self.equality

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from cython import NULL, address, bint, cclass, cfunc, final, inline, nogil, pointer
+from cython import NULL, address, bint, cclass, cfunc, declare, final, inline, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    FAILED, FILTERED, HEAVY, ON_BOUNDS, Outcome, Propagator, Var, halted, i64, remove_range,
-    run_again, set_max, set_min, take_note,
+    FAILED, FILTERED, HEAVY, ON_BOUNDS, Outcome, Propagator, Reason, Term, Var, add_note, exceeds,
+    halted, i64, remove_range, run_again, set_max, set_min, take_note,
 )  # fmt: skip
 
 
@@ -20,9 +20,12 @@ class NoOverlap(Propagator):
 
     stride: i64
     count: i64
+    replaced: bint
 
-    def __init__(self, engine: Any, boxes: list) -> None:
+    def __init__(self, engine: Any, boxes: list, replaced: bint = False) -> None:
+        """`replaced`: other constraints say the same, and serve learning better."""
         self.attach(engine, [x for box in boxes for x in box], HEAVY, False)
+        self.replaced = replaced
         self.count = len(boxes)
         self.stride = len(boxes[0])
         self.watch_noting(0, self.arity, ON_BOUNDS)
@@ -60,6 +63,7 @@ class NoOverlap(Propagator):
                     return True
                 before = a if forwards else b
                 after = b if forwards else a
+        self.store.hint = one * self.count + other
         if before == NULL:
             return False
         if after[0].min + after[1].min <= before[0].max:
@@ -69,6 +73,32 @@ class NoOverlap(Propagator):
             and set_max(before[0], after[0].max - before[1].min)
             and set_max(before[1], after[0].max - before[0].min)
         )
+
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        """The hinted pair has no way to lie apart."""
+        terms = declare(Term[3])
+        one = self.scope + why.hint // self.count * self.stride
+        other = self.scope + why.hint % self.count * self.stride
+        for axis in range(0, self.stride, 2):
+            for _ in range(2):
+                terms[0] = Term(1, one[axis])
+                terms[1] = Term(1, one[axis + 1])
+                terms[2] = Term(-1, other[axis])
+                if not exceeds(why, terms, 3, 1, 0):
+                    return False
+                one, other = other, one
+        return True
+
+    @cfunc
+    @nogil
+    def stand_down(self, clauses: pointer[Reason]) -> bint:
+        return self.replaced
+
+    def resume(self) -> None:
+        for i in range(self.arity):
+            add_note(address(self.task), i)
 
 
 @cfunc

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from cython import address, bint, cclass, cfunc, final, nogil
+from cython import address, bint, cclass, cfunc, final, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    ENTAILED, FAILED, FILTERED, LINEAR, ON_CHANGE, ON_MAX, ON_MIN, Outcome, Propagator, assign,
-    contains, fixed, i64, remove, set_max, set_min, take_note, write,
+    ENTAILED, FAILED, FILTERED, LINEAR, ON_CHANGE, ON_MAX, ON_MIN, Outcome, Propagator, Reason,
+    assign, contains, differs, equals, fixed, i64, is_above, least, remove, set_max, set_min,
+    take_note, was_fixed, write,
 )  # fmt: skip
 
 
@@ -61,6 +62,19 @@ class Lexicographic(Propagator):
         write(self.store, address(self.decisive), i)
         return x[i].min < y[i].max if i < self.length else not self.strict
 
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        """x is at least y in each pair, up to one where it is greater."""
+        for i in range(self.length):
+            x = self.scope[i]
+            y = self.scope[self.length + i]
+            if is_above(why, x, y, 0):
+                return True
+            if not is_above(why, x, y, -1):
+                return False
+        return self.strict
+
     def linear_cases(self) -> list:
         x, y = self.scope[self.first].number, self.scope[self.length + self.first].number
         return [[([(x, 1), (y, -1)], 0 if self.can_follow(self.first + 1) else -1, False)]]
@@ -105,3 +119,15 @@ class Precede(Propagator):
                 assign(self.scope[first], self.earlier)
                 return ENTAILED
         return FILTERED
+
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        """A variable is `later`, and none before it can be `earlier`."""
+        for i in range(self.arity):
+            x = self.scope[i]
+            if was_fixed(why, x) and least(why, x) == self.later:
+                equals(why, x, self.later)
+                return True
+            differs(why, x, self.earlier)
+        return False

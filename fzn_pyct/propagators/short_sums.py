@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from cython import cclass, cfunc, final, nogil
+from cython import bint, cclass, cfunc, declare, final, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    CONSTANT, FAILED, FILTERED, ON_BOUNDS, IntVar, Outcome, Propagator, Var, i64, set_bounds,
+    CONSTANT, FAILED, FILTERED, ON_BOUNDS, IntVar, Outcome, Propagator, Reason, Term, Var, i64,
+    misses, set_bounds,
 )  # fmt: skip
 
 
@@ -45,6 +46,14 @@ class Shift(Propagator):
                 return FAILED
             if x.max - x.min == y.max - y.min:
                 return FILTERED
+
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        terms = declare(Term[2])
+        terms[0] = Term(1, self.x)
+        terms[1] = Term(-self.sign, self.y)
+        return misses(why, terms, 2, self.offset)
 
     def linear_cases(self) -> list:
         return [[([(self.x.number, 1), (self.y.number, -self.sign)], self.offset, True)]]
@@ -87,6 +96,15 @@ class Sum(Propagator):
                 return FAILED
             if changes == self.store.changes:
                 return FILTERED
+
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        terms = declare(Term[3])
+        terms[0] = Term(1, self.x)
+        terms[1] = Term(1, self.y)
+        terms[2] = Term(-1, self.z)
+        return misses(why, terms, 3, self.offset)
 
     def linear_cases(self) -> list:
         pairs = [(self.x.number, 1), (self.y.number, 1), (self.z.number, -1)]

@@ -1,9 +1,11 @@
 # All that a propagator may use, in one place.
 
+from fzn_pyct.engine.decision cimport ABOVE, AT_MOST, DIFFERS, EQUALS, Decision, holds, impose
 from fzn_pyct.engine.domain cimport (
     assign, keep_shifted, keep_word, keep_words, lower_max, raise_min, remove, remove_range,
     set_bounds, set_max, set_min, use_bits,
 )
+from fzn_pyct.engine.journal cimport Reason
 from fzn_pyct.engine.memory cimport breathe, data_of, grow, make_room, reserve, save, write
 from fzn_pyct.engine.propagator cimport Propagator, entailed_if, filtered_if
 from fzn_pyct.engine.queries cimport (
@@ -21,3 +23,11 @@ from fzn_pyct.engine.words cimport (
     ALL, LIMIT, bit_of, bits_between, bits_to, ceil_div, clamp, floor_div, has_avx2, highest_bit,
     i32, i64, i128, lowest_bit, popcount, scramble, shared_load, u64, wide_product,
 )
+from fzn_pyct.reasons.atoms cimport (
+    CLAUSE, EQUIVALENT, add_literal, all_gone, at_least, at_most, differs, end_literals, equals, gone,
+    outside, push, stated, whole_domain,
+)
+from fzn_pyct.reasons.history cimport (
+    first_max, first_min, greatest, had, had_at_root, latest_at, least, was_fixed, words_at,
+)
+from fzn_pyct.reasons.relations cimport Term, are_apart, exceeds, is_above, misses

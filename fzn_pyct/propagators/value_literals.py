@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from cython import address, cclass, cfunc, final, nogil, pointer
+from cython import address, bint, cclass, cfunc, final, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    CONSTANT, ENTAILED, FAILED, FILTERED, ON_CHANGE, ON_FIX, IntVar, Outcome, Propagator, assign,
-    contains, fixed, i64, remove, take_note, write,
+    ABOVE, AT_MOST, CONSTANT, ENTAILED, EQUALS, EQUIVALENT, FAILED, FILTERED, ON_CHANGE, ON_FIX,
+    IntVar, Outcome, Propagator, Reason, add_literal, add_note, assign, contains, end_literals,
+    fixed, i64, remove, take_note, write,
 )  # fmt: skip
 
 
@@ -53,3 +54,16 @@ class ValueLiterals(Propagator):
                 assign(self.scope[i], self.true_on[i])
         write(self.store, address(self.undecided_count), count)
         return ENTAILED if fixed(x) else FILTERED
+
+    @cfunc
+    @nogil
+    def stand_down(self, clauses: pointer[Reason]) -> bint:
+        for i in range(self.arity - 1):
+            add_literal(clauses, self.scope[i], ABOVE if self.true_on[i] else AT_MOST, 0)
+            add_literal(clauses, self.scope[self.arity - 1], EQUALS, self.values[i])
+            end_literals(clauses, EQUIVALENT)
+        return True
+
+    def resume(self) -> None:
+        for i in range(self.arity - 1):
+            add_note(address(self.task), i)

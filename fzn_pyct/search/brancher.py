@@ -11,10 +11,10 @@ from cython import (
     NULL, address, bint, cast, cclass, cfunc, declare, double, exceptval, final, inline, nogil,
     p_const_void, p_void, pointer, sizeof, void,
 )  # fmt: skip
-from cython.cimports.fzn_pyct.engine.decision import EQUALS, Decision
 from cython.cimports.fzn_pyct.engine.engine import Engine
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    ALL, IntVar, Var, breathe, contains, data_of, fixed, i32, i64, scramble, u64, value_from, write,
+    ALL, EQUALS, Decision, IntVar, Var, breathe, contains, data_of, fixed, i32, i64, scramble, u64,
+    value_from, write,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.search.choices import (
     ANTI_FIRST_FAIL, DOM_W_DEG, FIRST_FAIL, HINT, HINTED, IMPACT, INDOMAIN_MAX, INPUT_ORDER,

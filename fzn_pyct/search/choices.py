@@ -1,9 +1,9 @@
 """Value choices: the first side of the branch on a variable that is not fixed."""
 
 from cython import bint, cast, cfunc, declare, inline, nogil, pointer, void
-from cython.cimports.fzn_pyct.engine.decision import ABOVE, AT_MOST, DIFFERS, EQUALS, Decision
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    LIMIT, Var, i64, is_interval, nth_value, run_end, scramble, u64, value_from, value_to,
+    ABOVE, AT_MOST, DIFFERS, EQUALS, LIMIT, Decision, Var, count_between, i64, is_interval,
+    nth_value, run_end, scramble, u64, value_from, value_to,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.search.choices import (
     INDOMAIN_INTERVAL, INDOMAIN_MAX, INDOMAIN_MEDIAN, INDOMAIN_MIDDLE, INDOMAIN_MIN,
@@ -52,8 +52,12 @@ def choose_value(x: Var, choice: i64, seed: pointer[u64], decision: pointer[Deci
         median = nth_value(x, (x.size - 1) // 2)
         decide(decision, EQUALS if choice == INDOMAIN_MEDIAN else DIFFERS, median)
     elif choice == INDOMAIN_RANDOM or choice == OUTDOMAIN_RANDOM:
-        value = nth_value(x, random_below(seed, x.size))
-        decide(decision, EQUALS if choice == INDOMAIN_RANDOM else DIFFERS, value)
+        rank = random_below(seed, x.size)
+        if x.size > WIDEST_ENUMERATED and not is_interval(x):
+            # A draw may have failed. Halving towards the next one refutes whole stretches.
+            decide(decision, AT_MOST if rank < count_between(x, x.min, middle) else ABOVE, middle)
+        else:
+            decide(decision, EQUALS if choice == INDOMAIN_RANDOM else DIFFERS, nth_value(x, rank))
     elif choice == INDOMAIN_MIDDLE:
         below = value_to(x, middle)
         above = value_from(x, middle + 1)

@@ -4,21 +4,22 @@ The path is the whole state of a search: it can be taken out, cut in two, and re
 that was given the same model.
 """
 
-from enum import IntEnum
 from typing import Any
 
 import numpy as np
 from cython import (
-    NULL, address, bint, cast, cclass, cfunc, declare, double, final, inline, nogil, p_char,
-    pointer, sizeof, void,
+    NULL, address, bint, cast, ccall, cclass, cfunc, declare, double, exceptval, nogil, pointer,
+    sizeof, void,
 )  # fmt: skip
-from cython.cimports.fzn_pyct.engine.decision import AT_MOST, Decision, impose
 from cython.cimports.fzn_pyct.engine.engine import Engine
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    LIMIT, IntVar, Pile, Propagator, Var, assign, contains, data_of, fixed, halted, i32, i64,
+    LIMIT, Decision, IntVar, Propagator, assign, contains, data_of, fixed, halted, i64, impose,
     make_room, set_max, set_min, shared_load,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.search.brancher import Brancher
+from cython.cimports.fzn_pyct.search.depth_first import (
+    EXHAUSTED, HALTED, PAUSED, SOLUTION, Ending, supersedes,
+)  # fmt: skip
 from cython.cimports.fzn_pyct.search.listing import Listing
 from cython.cimports.libc.stdlib import free
 from cython.cimports.libc.string import memcpy
@@ -26,46 +27,9 @@ from cython.cimports.libc.string import memcpy
 DECAY = declare(double, 1 / 0.99)  # later failures weigh more
 
 
-class Ending(IntEnum):
-    SOLUTION = 0
-    EXHAUSTED = 1
-    PAUSED = 2
-    HALTED = 3
-
-
-ENDINGS = tuple(Ending)
-SOLUTION = declare(i32, Ending.SOLUTION)
-EXHAUSTED = declare(i32, Ending.EXHAUSTED)
-PAUSED = declare(i32, Ending.PAUSED)
-HALTED = declare(i32, Ending.HALTED)
-
-
-@final
 @cclass
 class DepthFirst:
     """Item 1 of the engine's signals is the best cost that any thread has found."""
-
-    engine: Engine
-    brancher: Brancher
-    path: Pile  # of Decision
-    applied: i64  # how much of the path is imposed
-    replayed: i64  # how much of it was counted by an earlier search
-    at_solution: bint
-    dead: bint
-    objective: Var
-    sense: i64
-    best_cost: pointer[i64]
-    ambition: i64  # a solution must beat the best cost by this much
-    shown_array: object
-    shown: pointer[i64]
-    shown_count: i64
-    shown_flags: bytearray
-    is_shown: p_char
-    listing: Listing  # None unless several solutions of a satisfaction problem are wanted
-    bump: double
-    nodes = declare(i64, visibility="readonly")
-    failures = declare(i64, visibility="readonly")
-    peak_depth = declare(i64, visibility="readonly")
 
     def __init__(self, engine: Engine, plan: Any, many: bint = False) -> None:
         self.engine = engine
@@ -83,6 +47,7 @@ class DepthFirst:
         for i in range(self.shown_count):
             self.is_shown[self.shown[i]] = True
         self.bump = 1
+        self.pause_at = LIMIT
 
     def __dealloc__(self) -> None:
         free(self.path.items)
@@ -137,18 +102,18 @@ class DepthFirst:
                         self.dead = True
                         break
 
+    @ccall
+    @exceptval(check=True)
     def run(self, failures: i64 = -1, nodes: i64 = -1) -> Ending:
         """Go on to the next solution, or pause after so many more failures or nodes."""
         last_failure = self.failures + failures if failures >= 0 else LIMIT
         last_node = self.nodes + nodes if nodes >= 0 else LIMIT
         with nogil:
-            ending = self.explore(last_failure, last_node)
+            ending: Ending = self.explore(last_failure, last_node)
         if self.listing is not None and self.listing.count:
-            return Ending.SOLUTION
+            return SOLUTION
         self.engine.check()
-        return ENDINGS[
-            HALTED if ending != SOLUTION and halted(address(self.engine.store)) else ending
-        ]
+        return HALTED if ending != SOLUTION and halted(address(self.engine.store)) else ending
 
     def take_listed(self) -> list[tuple[list[int], bool]]:
         """After a SOLUTION: those found since the last call, and whether each may come again."""
@@ -187,13 +152,11 @@ class DepthFirst:
         return path
 
     @cfunc
-    @inline
     @nogil
     def decisions(self) -> pointer[Decision]:
         return cast(pointer[Decision], self.path.items)
 
     @cfunc
-    @inline
     @nogil
     def extend(self, decision: Decision) -> void:
         if make_room(address(self.engine.store), address(self.path), sizeof(Decision)):
@@ -201,7 +164,6 @@ class DepthFirst:
             self.path.count += 1
 
     @cfunc
-    @inline
     @nogil
     def bound(self) -> bint:
         if self.objective == NULL:
@@ -211,15 +173,24 @@ class DepthFirst:
 
     @cfunc
     @nogil
-    def explore(self, last_failure: i64, last_node: i64) -> i32:
+    def is_due(self, last_failure: i64, last_node: i64) -> bint:
+        """Whether to pause."""
+        if self.failures >= last_failure or self.nodes >= last_node:
+            return True
+        propagations = self.engine.propagations
+        if self.listing is not None and self.listing.is_due(propagations):
+            return True
+        return propagations + self.engine.store.work >= self.pause_at
+
+    @cfunc
+    @nogil
+    def explore(self, last_failure: i64, last_node: i64) -> Ending:
         if self.dead or (self.at_solution and not self.backtrack()):
             return EXHAUSTED
         decision = declare(Decision)
         decision.open = True
         while not halted(address(self.engine.store)):
-            if self.failures >= last_failure or self.nodes >= last_node:
-                return PAUSED
-            if self.listing is not None and self.listing.is_due(self.engine.propagations):
+            if self.is_due(last_failure, last_node):
                 return PAUSED
             if self.applied < self.path.count:
                 if not self.descend() and not self.backtrack():
@@ -248,7 +219,6 @@ class DepthFirst:
         return room_left
 
     @cfunc
-    @inline
     @nogil
     def descend(self) -> bint:
         """Impose the next decision. The last side of a branch needs no level of its own."""
@@ -315,11 +285,3 @@ class DepthFirst:
             if not fixed(self.engine.variable(self.shown[i])):
                 return False
         return True
-
-
-@cfunc
-@inline
-@nogil
-def supersedes(later: Decision, earlier: Decision) -> bint:
-    same: bint = later.number == earlier.number and later.operator == earlier.operator
-    return same and not earlier.open and later.operator >= AT_MOST

@@ -8,11 +8,10 @@ from typing import Any
 from cython import (
     address, bint, cast, cclass, cfunc, final, inline, nogil, p_char, pointer, sizeof, struct, void,
 )  # fmt: skip
-from cython.cimports.fzn_pyct.engine.decision import Decision, holds, impose
 from cython.cimports.fzn_pyct.engine.engine import Engine
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    IDLE, LINEAR, ON_CHANGE, Outcome, Pile, Propagator, Var, add_note, data_of, enqueue,
-    filtered_if, i32, i64, make_room, take_note,
+    IDLE, LINEAR, ON_CHANGE, Decision, Outcome, Pile, Propagator, Reason, Var, add_note, data_of,
+    enqueue, filtered_if, holds, i32, i64, impose, make_room, take_note,
 )  # fmt: skip
 from cython.cimports.libc.stdlib import free
 
@@ -128,6 +127,16 @@ class Nogoods(Propagator):
                 nogood.watched[side] = i
                 return True
         return impose(self.variables[other.number], other.operator ^ 1, other.value)
+
+    @cfunc
+    @nogil
+    def stand_down(self, clauses: pointer[Reason]) -> bint:
+        return True
+
+    def resume(self) -> None:
+        for number in range(self.store.variables.count):
+            if self.subscribed[number]:
+                add_note(address(self.task), number)
 
 
 @cfunc

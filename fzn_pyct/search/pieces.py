@@ -6,7 +6,7 @@ when pieces run short. Every leaf of the tree is in exactly one piece.
 
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +43,11 @@ class Pieces:
             other_side[depth, _OPERATOR] ^= 1
             self.waiting.appendleft(other_side)
         self.waiting.appendleft(rest)
+
+
+def equalities(pairs: Sequence[tuple[int, int]]) -> Piece:
+    """The piece in which each variable, by number, has its value."""
+    return np.array([(number, 0, value, 0) for number, value in pairs], np.int64).reshape(-1, 4)
 
 
 def explore(

@@ -24,6 +24,7 @@ class Plan:
     shown: Sequence[IntVar]  # a solution is the values of these
     declared: Sequence[IntVar]  # the model's own variables
     everything: Sequence[IntVar]
+    assumed: Sequence[IntVar] = ()  # Booleans, where they are not posted as true
     objective: IntVar | None = None
     sense: int = 1  # 1 minimises and -1 maximises; sense * objective is the cost
     cutoffs: Callable[[], Iterator[int]] | None = None  # failures between restarts

@@ -7,10 +7,12 @@ from functools import partial
 
 from fzn_pyct.engine.engine import Engine
 from fzn_pyct.engine.variable import IntVar
+from fzn_pyct.search.backjumping import Backjumping
+from fzn_pyct.search.governor import Governor
 from fzn_pyct.search.brancher import Brancher
 from fzn_pyct.search.choices import Choice, Selection  # type: ignore[attr-defined]
 from fzn_pyct.search.cutoffs import geometric_cutoffs
-from fzn_pyct.search.depth_first import DepthFirst, Ending
+from fzn_pyct.search.depth_first import Ending  # type: ignore[attr-defined]
 from fzn_pyct.search.dives import Diver, plan_dives
 from fzn_pyct.search.nogoods import Nogoods
 from fzn_pyct.search.plan import Phase, Plan
@@ -26,11 +28,17 @@ _is_fixed = operator.attrgetter("fixed")
 
 class Strategy:
     def __init__(
-        self, engine: Engine, plan: Plan, free: bool, seed: int, many: bool = False
+        self,
+        engine: Engine,
+        plan: Plan,
+        free: bool,
+        seed: int,
+        many: bool = False,
+        governor: Governor | None = None,
     ) -> None:
-        """`many`: more than one solution may be wanted."""
+        """`many`: more than one solution may be wanted. Without a governor, nothing is learnt."""
         self.engine = engine
-        self.search = DepthFirst(engine, plan, many)
+        self.search = Backjumping(engine, plan, many, governor or Governor("off"))
         self.restarts = 0
         self.objective_bound: int | None = None  # from propagation at the root
         self._plan = plan
@@ -55,6 +63,8 @@ class Strategy:
             self._brancher([], [plan.searched or [*plan.shown, *plan.declared]]),
             self._brancher([], []),
         ]
+        for brancher in branchers:
+            brancher.by_activity = True
         if plan.annotated:
             branchers.insert(0, self._brancher(plan.annotated, [plan.shown, plan.declared]))
         return branchers
@@ -104,10 +114,11 @@ class Strategy:
                 return ending is Ending.EXHAUSTED
             path = search.remainder()
             search.retreat()
-            if not nogoods.record(path):
+            if not search.learning and not nogoods.record(path):
                 engine.fail()
             self.restarts += 1
-            brancher.refresh()
+            if not search.learning:
+                brancher.refresh()
             due = plan.relaxed or (self._free and search.nodes >= NODES_BEFORE_DIVES)
             if observer.incumbent and due:
                 diver = diver or self._diver(branchers)

@@ -11,7 +11,7 @@ from typing import Any
 
 from fzn_pyct.errors import PyctError, Stopped
 from fzn_pyct.limits import LARGEST_VALUE
-from fzn_pyct.model import SATISFY, Model
+from fzn_pyct.model import SATISFY, Model, assumed_names
 from fzn_pyct.options import Options
 from fzn_pyct.solving.reach import doubt_of_range
 from fzn_pyct.solving.solution import Layout, Solution
@@ -27,6 +27,8 @@ def new_signals() -> "array[int]":
 
 
 class Board:
+    find_core: Callable[[], list[str] | None]  # set by the job, for as long as it searches
+
     def __init__(self, options: Options) -> None:
         self.options = options
         self.signals = new_signals()
@@ -37,6 +39,7 @@ class Board:
         self.incumbent: tuple[int, Any] | None = None  # its cost, and every variable
         self.solution_count = 0
         self.exhausted = False
+        self.core: list[str] | None = None
         self.error: BaseException | None = None
         self.statistics: Callable[[], dict[str, Any]] = dict
         self._closed = False
@@ -129,7 +132,20 @@ class Board:
             if doubt is not None:
                 self.warn(doubt)
                 exhausted = False
+            elif self.best is None:
+                self._explain_unsatisfiable()
         self.finish(exhausted)
+
+    def _explain_unsatisfiable(self) -> None:
+        """All the assumptions are a core, and serve if the run is stopped before one is found."""
+        with self.changed:
+            if self.exhausted or self._closed:
+                raise Stopped  # another thread is at it
+            self.core = assumed_names(self._model)
+            self.exhausted = self.core is not None
+        if self.core:
+            core = self.find_core()
+            self.core = self.core if core is None else core
 
     def finish(self, exhausted: bool = False, error: BaseException | None = None) -> None:
         """End the run. A proof counts only if nothing had stopped the search before."""

@@ -12,6 +12,7 @@ from fzn_pyct.posting.instance import post_model
 from fzn_pyct.posting.table_builder import SharedTables
 from fzn_pyct.search.brancher import Brancher
 from fzn_pyct.search.depth_first import DepthFirst
+from fzn_pyct.search.governor import Governor
 from fzn_pyct.search.pieces import Piece, explore
 from fzn_pyct.search.strategy import Strategy
 from fzn_pyct.solving.board import BEST_COST, new_signals
@@ -53,7 +54,9 @@ class Job:
             return self.idle.pop()
         signals = new_signals()
         engine, plan = post_model(self.model, self.tables, signals)
-        strategy = Strategy(engine, plan, self.options.free_search, self.options.seed, True)
+        options = self.options
+        governor = Governor(options.learning)
+        strategy = Strategy(engine, plan, options.free_search, options.seed, True, governor)
         return signals, strategy, strategy.branchers()[0]
 
 

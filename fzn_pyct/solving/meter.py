@@ -12,9 +12,12 @@ from fzn_pyct.search.strategy import Strategy
 
 def counts_of(strategy: Strategy) -> dict[str, int]:
     """The figures that add up over workers."""
+    learner = strategy.search.learner
     return {
         "nodes": strategy.search.nodes,
         "failures": strategy.search.failures,
+        "nogoods": learner.nogoods if learner else 0,
+        "backjumps": learner.backjumps if learner else 0,
         "restarts": strategy.restarts,
         "propagations": strategy.engine.propagations,
     }

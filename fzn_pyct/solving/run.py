@@ -68,6 +68,11 @@ class Run:
         return self._board.best
 
     @property
+    def core(self) -> list[str] | None:
+        """If a model with assumptions is unsatisfiable: the names of some that suffice for that."""
+        return self._board.core if self.status is Status.UNSATISFIABLE else None
+
+    @property
     def status(self) -> Status:
         board = self._board
         if board.best is None:

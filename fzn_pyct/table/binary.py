@@ -7,11 +7,11 @@ import numpy as np
 from cython import bint, cast, cclass, cfunc, double, final, nogil, pointer, void
 from cython.cimports.fzn_pyct.engine.words import unite_lines
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    CONSTANT, FAILED, FILTERED, ON_CHANGE, IntVar, Outcome, Propagator, Var, bit_of, data_of, i64,
-    u64, use_bits,
+    CONSTANT, FAILED, FILTERED, ON_CHANGE, IntVar, Outcome, Propagator, Reason, Var, all_gone,
+    bit_of, bits_between, data_of, first_max, first_min, gone, i64, lowest_bit, u64, use_bits,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.table.relation import Relation
-from cython.cimports.fzn_pyct.table.windows import keep_window, read_window
+from cython.cimports.fzn_pyct.table.windows import keep_window, read_window, window_at
 from cython.cimports.fzn_pyct.table.workspace import Workspace
 from cython.cimports.libc.string import memset
 
@@ -47,6 +47,7 @@ class BinaryTables(Propagator):
         self.attach(engine, [arc[0] for arc in arcs] + [source], CONSTANT, True)
         self.source = source.var
         self.low = self.source.min
+        self.terse = True
         self.avx2 = workspace.avx2
         self.stride = (len(arcs) + 3) & ~3
         self.lows = self.integers([arc[1] for arc in arcs])
@@ -72,10 +73,42 @@ class BinaryTables(Propagator):
         for k in range(self.arity - 1):
             y = self.scope[k]
             unsupported: u64 = read_window(y, self.lows[k]) & ~self.supported[k]
-            if unsupported and not keep_window(y, self.lows[k], self.supported[k]):
-                self.emptied = k
-                return FAILED
+            if unsupported:
+                self.store.hint = k
+                if not keep_window(y, self.lows[k], self.supported[k]):
+                    self.emptied = k
+                    return FAILED
         return FILTERED
+
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        """In each pair with the hinted neighbour, one of the two values is gone."""
+        source = self.source
+        y = self.scope[why.hint]
+        low = self.lows[why.hint]
+        masks = self.matrix + why.hint
+        values = window_at(source, why.time, self.low)
+        supported: u64 = 0
+        rest = values
+        while rest:
+            supported |= masks[lowest_bit(rest) * self.stride]
+            rest &= rest - 1
+        wanted = window_at(y, 1, low) & bits_between(
+            0, first_min(why, y) - low, first_max(why, y) - low
+        )
+        rest = wanted & supported
+        while rest:
+            gone(why, low + lowest_bit(rest))
+            rest &= rest - 1
+        all_gone(why, y)
+        rest = window_at(source, 1, self.low) & ~values
+        while rest:
+            if masks[lowest_bit(rest) * self.stride] & wanted & ~supported:
+                gone(why, self.low + lowest_bit(rest))
+            rest &= rest - 1
+        all_gone(why, source)
+        return True
 
     @cfunc
     @nogil

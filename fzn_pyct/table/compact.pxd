@@ -1,3 +1,4 @@
+from fzn_pyct.engine.journal cimport Reason
 from fzn_pyct.engine.state cimport Outcome
 from fzn_pyct.engine.words cimport i64
 from fzn_pyct.table.tracker cimport RowTracker
@@ -9,3 +10,4 @@ cdef class CompactTable(RowTracker):
 
     cdef Outcome enforce(self) noexcept nogil
     cdef Outcome filter(self) noexcept nogil
+    cdef bint explain_false(self, Reason* why) noexcept nogil

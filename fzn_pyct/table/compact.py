@@ -8,9 +8,10 @@ from typing import Any
 
 from cython import NULL, address, bint, cclass, cfunc, declare, inline, nogil, pointer, void
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    ENTAILED, FAILED, FILTERED, Outcome, assign, bit_of, fixed, i64, keep_word, keep_words,
+    ENTAILED, FAILED, FILTERED, Outcome, Reason, assign, bit_of, fixed, i64, keep_word, keep_words,
     lowest_bit, remove, small_domain, u64, word_of, write,
 )  # fmt: skip
+from cython.cimports.fzn_pyct.table.covering import cover_rows
 from cython.cimports.fzn_pyct.table.live_rows import is_live, meeting_word
 from cython.cimports.fzn_pyct.table.relation import Relation
 from cython.cimports.fzn_pyct.table.tracker import RowTracker, Slot
@@ -76,6 +77,11 @@ class CompactTable(RowTracker):
                 write(self.store, seen, seen[0] & small_domain(x))
             open_count += not fixed(x)
         return FILTERED if open_count > 1 else ENTAILED
+
+    @cfunc
+    @nogil
+    def explain_false(self, why: pointer[Reason]) -> bint:
+        return cover_rows(self, why)
 
 
 @cfunc

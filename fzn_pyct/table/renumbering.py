@@ -5,9 +5,10 @@ from typing import Any
 from cython import address, bint, cast, cclass, cfunc, final, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.sorting import first_at_least
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    ENTAILED, FAILED, FILTERED, LIMIT, LINEAR, ON_CHANGE, IntVar, Outcome, Propagator, Var, bit_of,
-    bits_between, contains, data_of, fixed, i64, lowest_bit, remove, remove_range, set_min, u64,
-    use_bits, value_from, word_of, write,
+    ENTAILED, FAILED, FILTERED, LIMIT, LINEAR, ON_CHANGE, IntVar, Outcome, Propagator, Reason, Var,
+    all_gone, at_least, at_most, bit_of, bits_between, contains, data_of, first_max, first_min,
+    fixed, gone, greatest, had, had_at_root, i64, least, lowest_bit, remove, remove_range, set_min,
+    u64, use_bits, value_from, word_of, write,
 )  # fmt: skip
 
 
@@ -96,3 +97,36 @@ class Renumbering(Propagator):
                 return False
             k = value_from(code, k + 1)
         return code.size <= x.size or remove(code, self.other)
+
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        """Each code is gone, or its value is."""
+        x = self.x
+        code = self.code
+        if had_at_root(why, code, self.other):
+            return False
+        values = self.values - self.low
+        first = least(why, code)
+        last = greatest(why, code)
+        if first_min(why, code) < first_max(why, code):
+            if least(why, x) > values[last]:
+                at_most(why, code, last)
+                at_least(why, x, values[last] + 1)
+                return True
+            if greatest(why, x) < values[first]:
+                at_least(why, code, first)
+                at_most(why, x, values[first] - 1)
+                return True
+        for k in range(first, last + 1):
+            if had(why, code, k):
+                gone(why, values[k])
+        all_gone(why, x)
+        start = first_at_least(self.values, self.other - self.low, first_min(why, x)) + self.low
+        for k in range(max(start, first_min(why, code)), min(first_max(why, code) + 1, self.other)):
+            if values[k] > first_max(why, x):
+                break
+            if not had(why, code, k):
+                gone(why, k)
+        all_gone(why, code)
+        return True

@@ -24,11 +24,12 @@ cdef class RowTracker(Condition):
     cdef bint avx2
     cdef Slot* slots
     cdef LiveRows live
-    cdef u64* row_mask  # this and the next four are scratch memory
+    cdef u64* row_mask  # this and the next five are scratch memory
     cdef u64* value_mask
     cdef u64** lines
     cdef i32* rows
     cdef i32* matched  # a flag for each column
+    cdef i64* spare  # for explanations: a word for each word of rows, and three for each column
     cdef bint rows_listed  # `rows` holds the live rows; true within one run at most
     # The column whose change alone started this run, or -1. It killed only rows of values that it
     # has lost, so each value that it has left keeps its support.

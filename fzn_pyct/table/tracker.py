@@ -70,6 +70,8 @@ class RowTracker(Condition):
         self.rows = cast(pointer[i32], workspace.scratch("rows", 4 * relation.row_count))
         self.matched = cast(pointer[i32], workspace.scratch("matched", 4 * self.arity))
 
+        spare = workspace.scratch("explaining", 8 * (self.stride + 3 * self.arity))
+        self.spare = cast(pointer[i64], spare)
         live = address(self.live)
         live.store = self.store
         live.count = relation.row_count

@@ -5,6 +5,7 @@ from fzn_pyct.engine.queries cimport small_domain
 from fzn_pyct.engine.ranges cimport word_of
 from fzn_pyct.engine.state cimport Var
 from fzn_pyct.engine.words cimport i64, u64
+from fzn_pyct.reasons.history cimport words_at
 
 
 cdef inline u64 read_window(Var x, i64 low) noexcept nogil:
@@ -20,3 +21,8 @@ cdef inline bint keep_window(Var x, i64 low, u64 codes) noexcept nogil:
         return keep_word(x, low >> 6, mask[0])
     mask[1] = codes >> (-low & 63)
     return keep_words(x, mask, low >> 6, (low >> 6) + 1)
+
+cdef inline u64 window_at(Var x, i64 time, i64 low) noexcept nogil:
+    cdef u64 words[2]
+    words_at(x, time, low >> 6, (low >> 6) + 1, words)
+    return words[0] >> (low & 63) | words[1] << 1 << (63 - (low & 63))

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from fzn_pyct.engine.variable import IntVar
 from fzn_pyct.posting.poster import Poster
-from fzn_pyct.posting.registry import DOMAIN, relation
+from fzn_pyct.posting.registry import DOMAIN, constraint, relation
 from fzn_pyct.propagators.booleans import Parity
 from fzn_pyct.propagators.guard import Guard, negation
 
@@ -78,3 +78,12 @@ def odd_number(post: Poster, x: list[IntVar], guard: Guard) -> None:
         x = [*x, even]
     # A variable that stands twice cancels itself.
     Parity(post.engine, [b for b, count in Counter(x).items() if count % 2], True)
+
+
+@constraint("fzn_assume", "var bool[]", DOMAIN)
+def assume(post: Poster, x: list[IntVar]) -> None:
+    """The search takes them as true. They are kept apart only to find a core."""
+    if post.keeps_assumptions:
+        post.assumed.extend(x)
+    else:
+        all_of(post, x, post.always)
