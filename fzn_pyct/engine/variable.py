@@ -32,6 +32,11 @@ class IntVar:
         return fixed(self.var)
 
     @property
+    def degree(self) -> int:
+        """How many propagators watch it."""
+        return self.var.subscriber_count
+
+    @property
     def number(self) -> int:
         return self.var.number
 

@@ -25,6 +25,7 @@ cdef class ClauseStore(Propagator):
     cdef i64 absorbed  # events
     cdef i64 learnt  # clauses that may be deleted
     cdef i64 learnt_words
+    cdef i64 recalls  # uses of learnt clauses in conflicts
     cdef float bump
     cdef Pile draft  # of i32: the literals of the next clause
     cdef Outcome propagate(self) noexcept nogil

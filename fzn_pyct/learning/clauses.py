@@ -204,6 +204,7 @@ class ClauseStore(Propagator):
     def credit(self, hint: i64) -> void:
         if hint > 0:
             clause_at(self, hint).activity += self.bump
+            self.recalls += clause_at(self, hint).levels != PERMANENT
 
 
 @cfunc

@@ -108,8 +108,12 @@ class Learner:
         return rows
 
     @property
-    def work(self) -> int:
-        return self.store.work
+    def recalls(self) -> int:
+        return self.clauses.recalls
+
+    @property
+    def defaults(self) -> int:
+        return self.analysis.why.defaults
 
     @property
     def clause_count(self) -> int:

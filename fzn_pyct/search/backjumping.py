@@ -130,7 +130,7 @@ class Backjumping(DepthFirst):
 
     @property
     def effort(self) -> int:
-        return self.engine.propagations + self.engine.store.work
+        return self.engine.propagations + self.engine.store.changes + self.engine.store.work
 
     def turn(self, on: bint) -> None:
         """Turn learning on or off, and go on from the same place."""

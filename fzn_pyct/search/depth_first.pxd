@@ -30,7 +30,7 @@ cdef class DepthFirst:
     cdef char* is_shown
     cdef Listing listing  # None unless several solutions of a satisfaction problem are wanted
     cdef double bump
-    cdef i64 pause_at  # propagations and the work of learning, together
+    cdef i64 pause_at  # propagations, changes and the work of learning, together
     cdef readonly i64 nodes
     cdef readonly i64 failures
     cdef readonly i64 peak_depth

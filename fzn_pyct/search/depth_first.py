@@ -180,7 +180,7 @@ class DepthFirst:
         propagations = self.engine.propagations
         if self.listing is not None and self.listing.is_due(propagations):
             return True
-        return propagations + self.engine.store.work >= self.pause_at
+        return propagations + self.engine.store.changes + self.engine.store.work >= self.pause_at
 
     @cfunc
     @nogil

@@ -9,8 +9,9 @@ import numpy as np
 
 from fzn_pyct.engine.engine import Engine
 from fzn_pyct.engine.variable import IntVar
+from fzn_pyct.search.backjumping import Backjumping
 from fzn_pyct.search.brancher import Brancher
-from fzn_pyct.search.depth_first import DepthFirst, Ending
+from fzn_pyct.search.depth_first import Ending
 from fzn_pyct.search.neighbourhoods import (
     ByConstraints,
     Neighbourhood,
@@ -22,7 +23,7 @@ from fzn_pyct.search.plan import Plan
 from fzn_pyct.search.progress import Observer, advance, effort_of
 
 DIVE_FAILURES = 50
-DIVE_OVERHEAD = 500  # the effort of choosing a neighbourhood
+DIVE_OVERHEAD = 1500  # the effort of choosing a neighbourhood
 EXPLORING_SHARE = 0.3  # of the dives, taken without regard to past success
 MEMORY = 0.95  # of a dive's reward and effort, at each new try
 
@@ -59,8 +60,7 @@ def plan_dives(engine: Engine, plan: Plan, branchers: list[Brancher]) -> list[Di
 
 
 class Diver:
-    def __init__(self, engine: Engine, search: DepthFirst, dives: list[Dive], seed: int) -> None:
-        self._engine = engine
+    def __init__(self, search: Backjumping, dives: list[Dive], seed: int) -> None:
         self._search = search
         self._dives = dives
         self._rng = np.random.default_rng(seed % 2**64)
@@ -74,11 +74,11 @@ class Diver:
         left = budget = spent * max(5 * 0.94**self._stalled, 0.5)
         while self._dives and left > 0:
             dive = self._choose()
-            before = effort_of(self._engine, self._search)
+            before = effort_of(self._search)
             gain = self._try(dive, observer)
             if gain is None:
                 return
-            effort = effort_of(self._engine, self._search) - before
+            effort = effort_of(self._search) - before
             effort += DIVE_OVERHEAD + len(dive.neighbourhood.numbers)
             dive.reward = MEMORY * dive.reward + (gain > 0)
             dive.effort = MEMORY * dive.effort + effort

@@ -61,6 +61,13 @@ class Governor:
         effort = search.effort
         if search.learning and self._exchange is not None:
             self._exchange.trade(search.learner)
+        if os.environ.get("PYCT_TRACE") and search.learning:
+            l = search.learner
+            n = l.nogoods or 1
+            print(
+                f"(lbd {l.levels_spanned // n} dep {l.levels_deep // n} len {l.literals // n} bj {l.backjumps / n:.2f} eff {effort // n} use {l.recalls / n:.1f} def {l.defaults / n:.1f})",
+                file=sys.stderr,
+            )
         if self._mode != "auto":
             return self._wanted, LONGEST_INTERVAL if self._wanted else LARGEST_VALUE
         if not self._wanted and effort >= self._plain_until:
@@ -75,6 +82,4 @@ class Governor:
     def _pays(self, learner: Learner) -> bool:
         counts = learner.nogoods, learner.levels_spanned, learner.levels_deep
         nogoods, spanned, deep = (now - then for now, then in zip(counts, self._seen, strict=True))
-        if os.environ.get("PYCT_TRACE"):
-            print(counts, learner.literals, learner.backjumps, learner.work, file=sys.stderr)
         return nogoods < FEWEST_NOGOODS or spanned < MOST_SHARE * deep

@@ -2,7 +2,7 @@
 
 from typing import Any, Protocol
 
-from fzn_pyct.engine.engine import Engine
+from fzn_pyct.search.backjumping import Backjumping
 from fzn_pyct.limits import LARGEST_VALUE
 from fzn_pyct.search.depth_first import DepthFirst, Ending
 
@@ -27,6 +27,6 @@ def advance(search: DepthFirst, observer: Observer, failures: int | None = None)
         end = None if end is None or search.cost() is None else end - 1
 
 
-def effort_of(engine: Engine, search: DepthFirst) -> int:
-    """In propagations. Unlike time, it is the same in every run with one seed."""
-    return int(engine.propagations + 10 * search.nodes)
+def effort_of(search: Backjumping) -> int:
+    """In steps of propagation and learning. Unlike time, it is the same in every run with one seed."""
+    return int(search.effort + 20 * search.nodes)

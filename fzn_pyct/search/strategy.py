@@ -23,7 +23,13 @@ RESTART_GROWTH = 1.2
 UNGUIDED_EVERY = 5  # restarts; the others try the best solution's values first
 NODES_BEFORE_DIVES = 4000  # an easy model is over by then
 
+LONGEST_UNSORTED = 512  # variables; the brancher looks no further, so the best must come first
+
 _is_fixed = operator.attrgetter("fixed")
+
+
+def _degree_per_value(x: IntVar) -> float:
+    return x.degree / x.size
 
 
 class Strategy:
@@ -76,13 +82,15 @@ class Strategy:
         plan = self._plan
         covered = {plan.objective, *(x for phase in phases for x in phase.variables)}
         selection = Selection.LAST_CONFLICT
-        shown = Phase(plan.shown if self._listing else (), Selection.FIRST_FAIL, Choice.LOW)
+        shown = Phase(plan.shown if self._listing else (), Selection.LAST_CONFLICT, Choice.LOW)
         phases = [shown, *plan.warm_starts, *phases]
         for tier in [*tiers, plan.everything]:
             rest = [
                 x for x in dict.fromkeys(itertools.filterfalse(_is_fixed, tier)) if x not in covered
             ]
             covered.update(rest)
+            if len(rest) > LONGEST_UNSORTED:
+                rest.sort(key=_degree_per_value, reverse=True)
             phases.append(Phase(rest, selection, choice))
         if plan.objective is not None:
             best = Choice.INDOMAIN_SPLIT if plan.sense > 0 else Choice.INDOMAIN_REVERSE_SPLIT
@@ -105,7 +113,7 @@ class Strategy:
         diver = None
         while True:
             cutoff, brancher = next(turns)
-            best, before = observer.incumbent, effort_of(engine, search)
+            best, before = observer.incumbent, effort_of(search)
             guided = self._free and self.restarts % UNGUIDED_EVERY != UNGUIDED_EVERY - 1
             brancher.follow(best[1] if best and guided else None)
             search.begin(brancher)
@@ -122,10 +130,10 @@ class Strategy:
             due = plan.relaxed or (self._free and search.nodes >= NODES_BEFORE_DIVES)
             if observer.incumbent and due:
                 diver = diver or self._diver(branchers)
-                diver.improve(observer, effort_of(engine, search) - before)
+                diver.improve(observer, effort_of(search) - before)
 
     def _diver(self, branchers: list[Brancher]) -> Diver:
         plan = self._plan
         at_random = self._brancher([], [plan.searched or plan.declared], Choice.INDOMAIN_RANDOM)
         dives = plan_dives(self.engine, plan, [*branchers, at_random])
-        return Diver(self.engine, self.search, dives, self._seed)
+        return Diver(self.search, dives, self._seed)
