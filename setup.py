@@ -55,7 +55,7 @@ def compiled_modules() -> list[Extension]:
 if __name__ == "__main__":
     setup(
         packages=find_packages(include=["fzn_pyct*"]),
-        package_data={"": ["*.lark", "*.cu", "*.cl", "py.typed"]},
+        package_data={"": ["*.lark", "*.cu", "py.typed"]},
         include_package_data=False,
         ext_modules=cythonize(
             compiled_modules(),

@@ -33,7 +33,7 @@ def solve(
     cluster: str | None = None,
     learning: str = "auto",
     table_algorithm: str = "auto",
-    gpu_mode: str = "uf",
+    gpu_mode: str = "auto",
     gpu_backend: str = "auto",
     gpu_device: int | None = None,
     gpu_require: bool = False,

@@ -6,6 +6,7 @@ import signal
 import sys
 import threading
 import time
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -68,8 +69,8 @@ _count = partial(click.option, type=click.IntRange(0), metavar="N")
 @click.option(
     "--gpu-mode",
     type=click.Choice(GPU_MODES),
-    default="uf",
-    help="What the device does: update, filter, both (the default), or both when it pays.",
+    default="auto",
+    help="What the device does: whatever pays, update, filter, both, both when large, or search.",
 )
 @click.option(
     "--gpu-backend",
@@ -155,6 +156,7 @@ def _solve(
         _print(format_core(run.core))
     _print(_LAST_LINES[run.status] + (format_statistics(run.statistics) if statistics else ""))
     if verbose:
+        _tell_notes(run)
         _tell(f"{_progress(run)}, {run.status.value}")
 
 
@@ -175,7 +177,14 @@ def _progress(run: Run) -> str:
     return ", ".join([f"{seconds:.1f} s", *(f"{name} {figures[name]}" for name in names)])
 
 
+def _tell_notes(run: Run) -> None:
+    with suppress(IndexError):
+        while True:
+            _tell(run._board.notes.pop(0))
+
+
 def _show_progress(run: Run) -> None:
     while True:
         time.sleep(_PROGRESS_SECONDS)
+        _tell_notes(run)
         _tell(_progress(run) if "nodes" in run.statistics else "reading")

@@ -12,14 +12,17 @@ from pathlib import Path
 from fzn_pyct.version import __version__
 
 
-def cached(key: Sequence[str], build: Callable[[], bytes]) -> bytes:
-    """What `build` gives. A file appears whole, and counts only if its key and checksum hold."""
+def cached(key: Sequence[str], build: Callable[[], bytes], afresh: bool = False) -> bytes:
+    """What `build` gives. A file appears whole, and counts only if its key and checksum hold.
+
+    `afresh` replaces a file that its user has found to be of no use.
+    """
     folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "pyct")
     header = "\0".join([__version__, *key, ""]).encode()
     path = folder / f"{zlib.crc32(header):08x}"
     with suppress(OSError):
         stored = path.read_bytes()
-        if stored.startswith(header) and _checksum(stored[:-4]) == stored[-4:]:
+        if not afresh and stored.startswith(header) and _checksum(stored[:-4]) == stored[-4:]:
             return stored[len(header) : -4]
     content = build()
     with suppress(OSError):  # a cache that cannot be written only costs time

@@ -1,5 +1,6 @@
-"""`fzn-pyct --gpu-check`: every variant against the CPU, on seeded tables."""
+"""`fzn-pyct --gpu-check`: every mode against the CPU, on seeded tables."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -10,16 +11,16 @@ from fzn_pyct.errors import PyctError
 from fzn_pyct.gpu import cuda, opencl
 from fzn_pyct.gpu.accelerator import open_backend
 from fzn_pyct.gpu.backend import DeviceError
-from fzn_pyct.options import GPU_MODES
 from fzn_pyct.problem import Problem
 
-SIZES = [
-    (3, 5, 33),
-    (8, 40, 1_000),
-    (100, 600, 5_000),
-    (20, 2_000, 100_000),
-]  # columns, values, rows
+MODES = "uf", "u", "f", "adaptive", "search"
+# Tables, columns, values and rows. The last two have trees of some size.
+SIZES = [(1, 3, 5, 33), (1, 8, 40, 1000), (1, 100, 600, 5000), (1, 20, 2000, 100_000)]
+SIZES += [(100, 2, 12, 125), (40, 3, 7, 195)]
+NETWORK = 20  # variables
 SOLUTIONS = 20
+MOST_MATRIX_BITS = 2**30
+LEAD = 1.2  # that a mode must have over the CPU to be advised
 
 
 def check_devices(backend: str, number: int | None, say: Callable[[str], None]) -> None:
@@ -37,35 +38,54 @@ def check_devices(backend: str, number: int | None, say: Callable[[str], None]) 
     except DeviceError as error:
         raise PyctError(f"no usable device: {error}") from None
     chosen.close()
-    say(f"\nTesting {chosen.name} on {chosen.device_name}; microseconds for each propagation.")
+    say(f"\nTesting {chosen.name} on {chosen.device_name}; milliseconds of search.")
     if not chosen.is_gpu:
         say("This device is not a GPU, so these times say nothing about one.")
-    say(f"{'columns x values x rows':>24}" + "".join(f"{m:>10}" for m in ("cpu", *GPU_MODES)))
-    agreed = [_compare(size, chosen.name, number, say) for size in SIZES]
-    if not all(agreed):
+    columns = "".join(f"{name:>10}" for name in ("cpu", *MODES, "uf, ct"))
+    say(f"{'tables x columns x values x rows':>32}{columns}")
+    results = [_compare(size, chosen.name, number, say) for size in SIZES]
+    if not all(agree for agree, _ in results):
         raise PyctError("the device disagrees with the CPU; use --gpu-backend off, and report this")
     say("Every variant agrees with the CPU.")
+    cpu, *others = np.sum([times for _, times in results], axis=0)
+    seconds, mode = min(zip(others, MODES, strict=False))
+    if LEAD * seconds < cpu:
+        say(
+            f"On this machine use --gpu-mode {mode}: it took {seconds / cpu:.0%} of the CPU's time."
+        )
+    else:
+        say(
+            "On this machine use --gpu-mode auto, the default: no mode beat the CPU on these tables."
+        )
+
+
+def _problem(tables: int, columns: int, values: int, rows: int) -> Problem:
+    rng = np.random.default_rng(rows)
+    problem = Problem()
+    x = [problem.int_var(0, values - 1) for _ in range(columns if tables == 1 else NETWORK)]
+    for _ in range(tables):
+        scope = [x[i] for i in rng.permutation(len(x))[:columns]]
+        problem.table(scope, rng.integers(values, size=(rows, columns)), gpu=True)
+    problem.add("int_le", x[0], x[1])
+    problem.search(x, "first_fail", "indomain_split")
+    return problem
 
 
 def _compare(
-    size: tuple[int, int, int], backend: str, number: int | None, say: Callable[[str], None]
-) -> bool:
-    columns, values, rows = size
-    problem = Problem()
-    x = [problem.int_var(0, values - 1) for _ in range(columns)]
-    problem.table(x, np.random.default_rng(rows).integers(values, size=(rows, columns)), gpu=True)
-    problem.add("int_le", x[0], x[1])
-    problem.search(x, "first_fail", "indomain_split")
+    size: tuple[int, int, int, int], backend: str, number: int | None, say: Callable[[str], None]
+) -> tuple[bool, list[float]]:
+    problem = _problem(*size)
     device = {"gpu_backend": backend, "gpu_device": number, "gpu_require": True}
     settings: list[dict[str, Any]] = [{"gpu_backend": "off"}]
-    settings += [{**device, "gpu_mode": mode} for mode in GPU_MODES]
+    settings += [{**device, "gpu_mode": mode} for mode in MODES]
+    if math.prod(size) < MOST_MATRIX_BITS:
+        settings.append({**device, "gpu_mode": "uf", "table_algorithm": "ct"})
     answers, times = [], []
     for setting in settings:
-        run = solve(problem, max_solutions=SOLUTIONS, **setting)
-        answers.append([str(solution) for solution in run])
-        figures = run.statistics
-        times.append(1e6 * figures["solveTime"] / figures["propagations"])
+        run = solve(problem, max_solutions=SOLUTIONS, learning="off", **setting)
+        answers.append(([str(solution) for solution in run], run.status))
+        times.append(run.statistics["solveTime"])
     agree = all(answer == answers[0] for answer in answers)
-    label = f"{columns} x {values} x {rows}"
-    say(f"{label:>24}{''.join(f'{t:10.1f}' for t in times)}  {'agree' if agree else 'DISAGREE'}")
-    return agree
+    cells = "".join(f"{1000 * seconds:10.1f}" for seconds in times).ljust(10 * (len(MODES) + 2))
+    say(f"{' x '.join(map(str, size)):>32}{cells}  {'agree' if agree else 'DISAGREE'}")
+    return agree, times[: len(MODES) + 1]

@@ -8,7 +8,7 @@ from typing import Any
 
 from fzn_pyct.errors import OptionError
 
-GPU_MODES = ("uf", "u", "f", "adaptive")
+GPU_MODES = ("auto", "uf", "u", "f", "adaptive", "search")
 GPU_BACKENDS = ("auto", "cuda", "opencl", "off")
 TABLE_ALGORITHMS = ("auto", "ct")
 LEARNING = ("auto", "on", "off")
@@ -41,7 +41,7 @@ class Options:
     cluster: str | None = None
     learning: str = "auto"
     table_algorithm: str = "auto"
-    gpu_mode: str = "uf"
+    gpu_mode: str = "auto"
     gpu_backend: str = "auto"
     gpu_device: int | None = None
     gpu_require: bool = False

@@ -1,4 +1,4 @@
-"""A device table against a scan of its rows and against the CPU: device_walk.py BACKEND MODE [N].
+"""A device table against a scan of its rows and against the CPU: device_walk.py BACKEND MODE ALGORITHM [N].
 
 It is a program so that each test can give it a driver of its own.
 """
@@ -6,7 +6,7 @@ It is a program so that each test can give it a driver of its own.
 import sys
 from functools import partial
 
-import fzn_pyct.gpu.accelerator as accelerator
+from fzn_pyct.gpu import port
 from fzn_pyct.options import Options
 from fzn_pyct.posting.instance import post_model
 from fzn_pyct.posting.table_builder import SharedTables
@@ -14,22 +14,24 @@ from harness import new_instance
 from table_cases import random_table, scan_positive, table_model, walk_against
 
 SHAPES = [
-    (300, [33, 5, 70]),
-    *[(rows, [4, 5, 3]) for rows in (1, 31, 32, 33, 63, 64, 65, 255, 256, 257, 513)],
-    *[(600, [values, 3, values]) for values in (31, 32, 33, 63, 64, 65, 255, 256, 257)],
-    (700, [4] * 19),
+    (300, [33, 5, 70, 4]),
+    *[(rows, [4, 5, 3]) for rows in (1, 31, 32, 33, 63, 64, 65, 127, 128, 129, 513)],
+    *[(600, [values, 3, values]) for values in (31, 32, 33, 63, 64, 65, 127, 128, 129)],
+    (700, [4] * 35),
     (3000, [9000, 2, 1100]),  # past the words that a block gathers on chip
 ]
 
 
-def main(backend, mode, shape_count=None):
+def main(backend, mode, algorithm, shape_count=None):
     # Whatever a round trip costs here, let `adaptive` change sides in mid-walk.
-    accelerator._round_trip_work = lambda *_: 150
+    port.round_trip_work = lambda *_: 150
     device = host = 0
     for seed, (row_count, spans) in enumerate(SHAPES[: shape_count and int(shape_count)]):
         rows, domains = random_table(seed, row_count, spans, 1000 if seed % 5 == 4 else 1)
         model = table_model(rows, domains, annotations=("gpu",))
-        options = Options(gpu_backend=backend, gpu_mode=mode, gpu_require=True)
+        options = Options(
+            gpu_backend=backend, gpu_mode=mode, gpu_require=True, table_algorithm=algorithm
+        )
         tables = SharedTables(options, sys.exit)
         engine, plan = post_model(model, tables)
         cpu, cpu_plan = new_instance(model, gpu_backend="off")

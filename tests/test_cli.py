@@ -90,9 +90,9 @@ def test_a_signal_prints_the_best_solution(number, threads, tmp_path):
 
 
 def test_the_time_limit_ends_an_endless_propagation():
-    text = (
-        "var int: x; var int: y; constraint int_lt(x, y); constraint int_lt(y, x); solve satisfy;"
-    )
+    # There are solutions, but only after a bound has crept up by 10^15.
+    text = "var 0..4000000000000000: x; var 0..4000000000000000: y; constraint int_lt(x, y);"
+    text += "constraint int_lin_le([999999999999999, -1000000000000000], [y, x], 0); solve satisfy;"
     assert fzn(text, "-t", "1500", timeout=60).stdout == "=====UNKNOWN=====\n"
 
 

@@ -6,12 +6,14 @@ import re
 import shutil
 import signal
 import sys
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
-from fzn_pyct.options import GPU_MODES
+from fzn_pyct.gpu import opencl
+from fzn_pyct.gpu.backend import KERNELS
 from models import table_network
 from running import (
     FZN_PYCT,
@@ -31,7 +33,8 @@ from running import (
 TESTS = Path(__file__).parent
 KERNEL_FOLDER = ROOT / "fzn_pyct" / "gpu"
 NETWORK = table_network(3)
-modes = pytest.mark.parametrize("mode", GPU_MODES)
+modes = pytest.mark.parametrize("mode", ["uf", "u", "f", "adaptive"])
+DEVICE = "--gpu-mode", "uf"
 
 
 @pytest.fixture(scope="session")
@@ -88,7 +91,7 @@ def outcome(result):
 
 @cache
 def on_cpu(text, *flags):
-    expected = outcome(fzn(text, "-s", "--gpu-backend", "off", *flags))
+    expected = outcome(fzn(text, "-s", "--gpu-backend", "off", "--learning", "off", *flags))
     assert expected[0] and expected[1] != "0"
     return expected
 
@@ -99,7 +102,7 @@ def test_nvcc_compiles_without_warnings_or_spills(architecture, tmp_path):
     flags = ["--cubin", "-arch", architecture, "-Werror", "all-warnings", "-Xptxas", "-v"]
     report = succeed("nvcc", *flags, KERNEL_FOLDER / "kernels.cu", "-o", tmp_path / "out").stderr
     assert "warning" not in report
-    assert re.findall(r"(\d+) bytes spill", report) == ["0"] * 4
+    assert re.findall(r"(\d+) bytes spill", report) == ["0"] * 12
 
 
 def test_the_standin_refuses_what_a_device_would(standin):
@@ -108,31 +111,40 @@ def test_the_standin_refuses_what_a_device_would(standin):
         "no context",
         "long copy",
         "empty grid",
-        "large block",
-        "short arguments",
+        "wrong block",
     ]
 
 
-@modes
-def test_domains_equal_the_cpus(device, mode):
+@pytest.mark.parametrize(
+    ("mode", "algorithm"),
+    [("uf", "auto"), ("u", "auto"), ("f", "auto"), ("adaptive", "auto"), ("uf", "ct")],
+)
+def test_domains_equal_the_cpus(device, mode, algorithm):
     backend, env = device
-    result = succeed(sys.executable, TESTS / "device_walk.py", backend, mode, env=env)
+    result = succeed(sys.executable, TESTS / "device_walk.py", backend, mode, algorithm, env=env)
     on_device, in_all = map(int, result.stdout.split())
     assert on_device > 50
     assert mode != "adaptive" or on_device < 0.7 * in_all
 
 
-@pytest.mark.parametrize("mode", ["uf", "u", "f"])
-def test_oclgrind_finds_no_race(mode, tmp_path):
+@pytest.mark.parametrize(
+    ("program", "kernels"),
+    [
+        ("device_walk.py opencl uf auto 1", KERNELS[:5]),
+        *[(f"device_search.py opencl {seed} {seed + 1}", KERNELS[5:]) for seed in (0, 3, 2, 9)],
+    ],
+)
+def test_oclgrind_finds_no_race(program, kernels, tmp_path):
     need_program("oclgrind", "Debian's oclgrind")
     need_module("pyopencl", "the extra [opencl]")
     # PyOpenCL's wheel has its own loader, which only an ICD file can point at the simulator.
     (library,) = Path(shutil.which("oclgrind")).parents[1].glob("lib/oclgrind/*rt-icd.so")
     (tmp_path / "oclgrind.icd").write_text(str(library))
     env = {"OCL_ICD_VENDORS": str(tmp_path / "oclgrind.icd")}
-    walk = sys.executable, TESTS / "device_walk.py", "opencl", mode, "1"
-    result = succeed("oclgrind", "--data-races", "--inst-counts", *walk, env=env)
-    assert "Instructions executed for kernel" in result.stdout
+    name, *arguments = program.split()
+    checks = "--data-races", "--uniform-writes", "--inst-counts"
+    result = succeed("oclgrind", *checks, sys.executable, TESTS / name, *arguments, env=env)
+    assert set(re.findall(r"executed for kernel '(\w+)'", result.stdout)) == set(kernels)
     assert result.stderr == ""
 
 
@@ -151,7 +163,9 @@ def test_whole_searches_agree(device, mode):
 def test_threads_share_the_device(device):
     backend, env = device
     text = table_network(5, count=6, tables=6, rows=50, mark="")
-    result = fzn(text, "-a", "-s", "-p", "2", "--gpu-all", "--gpu-backend", backend, env=env)
+    result = fzn(
+        text, "-a", "-s", "-p", "2", *DEVICE, "--gpu-all", "--gpu-backend", backend, env=env
+    )
     assert sorted(outcome(result)[0]) == sorted(solutions_in(fzn(text, "-a").stdout))
     assert (result.stderr, statistics_in(result.stdout)["gpuTables"]) == ("", "12")
 
@@ -160,7 +174,9 @@ def test_at_the_papers_size(device):
     backend, env = device
     text = table_network(1, count=100, values=600, arity=100, tables=1, rows=5000)
     text = text.replace("solve ", "constraint int_mod(total,7,3);\nsolve ")
-    result = fzn(text, "-s", "--gpu-backend", backend, "--gpu-require", env=env)
+    result = fzn(
+        text, "-s", "--learning", "off", "--gpu-backend", backend, "--gpu-require", env=env
+    )
     assert outcome(result) == on_cpu(text)
     assert int(statistics_in(result.stdout)["gpuPropagations"]) > 3
 
@@ -175,11 +191,11 @@ def test_through_minizinc(device):
 
 def test_traffic_of_a_propagation(standin, tmp_path):
     trace = tmp_path / "trace"
-    result = fzn(NETWORK, "-s", env={**standin, "STANDIN_TRACE": str(trace)})
+    result = fzn(NETWORK, "-s", *DEVICE, env={**standin, "STANDIN_TRACE": str(trace)})
     figures = statistics_in(result.stdout)
     setup, search = trace.read_text().replace("\n", " ").split("upload", 1)
     assert setup.count("pageable") == 1, "eight tables share one upload of their relation"
-    assert re.fullmatch(r"(upload (launch ){1,2}download )+", "upload" + search)
+    assert re.fullmatch(r"(upload (launch ){1,3}download )+", "upload" + search)
     assert search.count("download") == int(figures["gpuPropagations"])
     assert search.count("launch") == int(figures["gpuLaunches"])
 
@@ -187,25 +203,30 @@ def test_traffic_of_a_propagation(standin, tmp_path):
 @pytest.mark.parametrize(
     ("fault", "cause"),
     [
-        ({"STANDIN_MEMORY": "1000"}, "no memory"),
-        ({"STANDIN_MEMORY": "3400"}, "no memory"),
-        ({"STANDIN_ARCHITECTURE": "11"}, "nvcc cannot compile"),
-        ({"STANDIN_FAIL_LAUNCH": "30"}, "launch failure"),
+        ({"STANDIN_MEMORY": "100"}, "no memory"),
+        ({"STANDIN_MEMORY": "400"}, "no memory"),
+        ({"STANDIN_ARCHITECTURE": "61"}, "use CUDA 12's nvcc"),
+        ({"STANDIN_REJECT": "2"}, "older than nvcc"),
+        ({"STANDIN_STREAMS": "0"}, "no memory"),
+        ({"STANDIN_FAIL_LAUNCH": "9"}, "launch failure"),
         ({"STANDIN_FAIL_INIT": "1"}, "CUDA cannot start"),
     ],
     ids=str,
 )
-@pytest.mark.parametrize("mode", ["uf", "f"])
+@pytest.mark.parametrize("mode", ["uf", "f", "search"])
 def test_a_fault_gives_one_warning_and_the_same_answer(standin, fault, cause, mode):
     flags = "-s", "-n", "40", "--gpu-backend", "cuda", "--gpu-mode", mode
     result = fzn(NETWORK, *flags, env={**standin, **fault})
-    assert outcome(result) == on_cpu(NETWORK, "-n", "40")
-    assert re.fullmatch(rf"fzn-pyct: warning: .*{cause}.*\(.+\)\n", result.stderr)
+    compared = slice(1 if mode == "search" else None)  # its blocks run ahead of the last solution
+    assert outcome(result)[compared] == on_cpu(NETWORK, "-n", "40")[compared]
+    assert re.fullmatch(rf"fzn-pyct: warning: (?=.*{cause}).*\(.+\)\n", result.stderr)
     assert_refused(fzn(NETWORK, *flags, "--gpu-require", env={**standin, **fault}), cause)
 
 
-def test_an_interrupt_leaves_cleanly(standin, tmp_path):
-    process = start(table_network(3, count=30), tmp_path, "-a", "--gpu-require", env=standin)
+@pytest.mark.parametrize("mode", ["uf", "search"])
+def test_an_interrupt_leaves_cleanly(standin, tmp_path, mode):
+    flags = "-a", "--gpu-require", "--gpu-mode", mode
+    process = start(table_network(3, count=30), tmp_path, *flags, env=standin)
     assert process.stdout.readline().startswith("x = ")
     process.send_signal(signal.SIGINT)
     output, errors = process.communicate(timeout=30)
@@ -220,7 +241,7 @@ def test_the_api_leaves_cleanly(standin):
 
 
 def test_auto_never_takes_an_opencl_cpu(pocl):
-    result = fzn(NETWORK, "-s", env={**pocl, "CUDA_VISIBLE_DEVICES": ""})
+    result = fzn(NETWORK, "-s", *DEVICE, env={**pocl, "CUDA_VISIBLE_DEVICES": ""})
     assert statistics_in(result.stdout)["gpuBackend"] == '"none"'
     assert re.fullmatch(r".*warning.*there is no OpenCL GPU.*\n", result.stderr)
 
@@ -241,12 +262,176 @@ def test_kernels_are_cached_and_a_damaged_file_is_rebuilt(standin, tmp_path):
     kernels.write_bytes(kernels.read_bytes()[:-100])
     assert fzn(NETWORK, "--gpu-require", env=env).returncode == 0
     assert kernels.stat().st_size == written.st_size
+    rebuilt = kernels.stat()
+    assert fzn(NETWORK, "--gpu-require", env={**env, "STANDIN_REJECT": "1"}).returncode == 0
+    assert kernels.stat().st_mtime_ns != rebuilt.st_mtime_ns
+
+
+def test_another_compiler_does_not_get_the_cached_kernels(standin, tmp_path):
+    wrapper = tmp_path / "nvcc"
+    wrapper.write_text(
+        f'#!/bin/sh\n[ "$1" = --version ] && echo newer\nexec {shutil.which("nvcc")} "$@"\n'
+    )
+    wrapper.chmod(0o755)
+    env = {**standin, "XDG_CACHE_HOME": str(tmp_path)}
+    for path in os.environ["PATH"], f"{tmp_path}{os.pathsep}{os.environ['PATH']}":
+        assert fzn(NETWORK, "--gpu-require", env={**env, "PATH": path}).returncode == 0
+    assert sum(b"\x7fELF" in path.read_bytes() for path in (tmp_path / "pyct").iterdir()) == 2
+
+
+def test_an_opencl_binary_that_is_refused_is_rebuilt(pocl):
+    program = """
+from fzn_pyct.gpu import opencl
+real, asked = opencl.cached, []
+def cached(key, build, afresh=False):
+    asked.append(afresh)
+    return real(key, build) if afresh else b"rubbish"
+opencl.cached = cached
+opencl.OpenCl(None, False)
+print(asked)
+"""
+    assert succeed(sys.executable, "-c", program, env=pocl).stdout == "[False, True]\n"
+
+
+def test_opencl_out_of_memory_at_a_launch_is_no_dead_device(pocl):
+    program = f"""
+import device_search, fzn_pyct
+device_search.fail_opencl_launch(5, -4)
+run = fzn_pyct.solve({NETWORK!r}, max_solutions=40, gpu_backend="opencl", gpu_mode="uf", on_warning=print)
+print(len(list(run)), run.statistics["gpuPropagations"] > 40)
+"""
+    said = succeed(sys.executable, "-c", program, env=pocl, cwd=TESTS).stdout
+    assert re.fullmatch(r".*no memory for a launch.*\n40 True\n", said)
+
+
+def test_a_discrete_gpu_comes_before_an_integrated_one():
+    cl = SimpleNamespace(Error=OSError, device_type=SimpleNamespace(CPU=2, GPU=4))
+    integrated, discrete, processor = (
+        SimpleNamespace(type=kind, host_unified_memory=unified, max_compute_units=units)
+        for kind, unified, units in [(4, 1, 24), (4, 0, 6), (2, 1, 64)]
+    )
+    assert max([integrated, discrete, processor], key=partial(opencl._strength, cl)) is discrete
+
+
+def test_many_tables_share_one_stream(standin):
+    text = table_network(1, count=400, values=3, tables=100, rows=60)
+    result = fzn(text, "-s", "--gpu-require", env={**standin, "STANDIN_STREAMS": "1"})
+    assert statistics_in(result.stdout)["gpuTables"] == "100"
+
+
+@pytest.mark.parametrize("first", [0, 11])
+def test_search_on_the_device_is_the_same_search(device, first):
+    backend, env = device
+    end = first + (11 if backend == "opencl" or first == 0 else 4)
+    said = succeed(sys.executable, TESTS / "device_search.py", backend, first, end, env=env).stdout
+    nodes, failures, warnings = map(int, said.split())
+    assert nodes > failures > 10
+    assert warnings == 0
+
+
+@pytest.mark.parametrize("launch", [2, 3, 6])
+def test_a_device_lost_in_mid_search_loses_nothing(device, launch):
+    backend, env = device
+    fault = [launch] if backend == "opencl" else []
+    # The stand-in counts a process's launches, of which the first run has only a few.
+    env = {**env, "STANDIN_FAIL_LAUNCH": str(3 * launch)}
+    said = succeed(
+        sys.executable, TESTS / "device_search.py", backend, 3, 8, *fault, env=env
+    ).stdout
+    nodes, _, warnings = map(int, said.split())
+    assert nodes > 0 and warnings > 0
+
+
+def test_threads_search_beside_the_device(device):
+    backend, env = device
+    text = table_network(5, count=8, tables=8, rows=60)
+    flags = "-a", "-s", "-p", "2", "--gpu-mode", "search", "--gpu-backend", backend
+    found, failures, _ = outcome(fzn(text, *flags, "--learning", "off", env=env))
+    assert (sorted(found), failures) == (sorted(on_cpu(text, "-a")[0]), on_cpu(text, "-a")[1])
+
+
+def test_orienteering_is_searched_on_the_device(device):
+    backend, env = device
+    files = ROOT / "instances" / "orienteering.mzn", ROOT / "instances" / "op7_small.dzn"
+    flags = "-s", "--gpu-backend", backend, "--gpu-mode", "search", "--gpu-require"
+    result, expected = (
+        minizinc(*flags, *files, env=env),
+        minizinc("-s", "--gpu-backend", "off", *files),
+    )
+    figures = statistics_in(result.stdout)
+    assert figures["objective"] == statistics_in(expected.stdout)["objective"]
+    assert "==========" in result.stdout
+    assert int(figures["gpuNodes"]) > 0 and figures["gpuPropagations"] == "0"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "reason"),
+    [
+        ("solve ", "constraint int_mod(total,7,3);\nsolve ", "the constraint int_mod on line 21"),
+        ("first_fail", "dom_w_deg", "the annotation dom_w_deg"),
+        ("solve ", "solve :: restart_luby(9) ", "free or restarts"),
+    ],
+)
+def test_what_cannot_be_searched_there_is_named(standin, old, new, reason):
+    result = fzn(NETWORK.replace(old, new), "-s", "-v", "--gpu-mode", "search", env=standin)
+    figures = statistics_in(result.stdout)
+    assert reason in result.stderr
+    assert figures["gpuNodes"] == "0" and int(figures["gpuPropagations"]) > 0
+
+
+def test_auto_tries_the_device_and_loses_no_solution(pocl):
+    program = f"""
+import fzn_pyct
+from fzn_pyct.gpu.accelerator import Accelerator
+from fzn_pyct.solving import offload
+offload.FIRST_SECONDS = offload.HOST_SECONDS = 0
+start = Accelerator.in_background
+def wait_for(self, task):
+    future = start(self, task)
+    future.result()
+    return future
+Accelerator.in_background = wait_for
+text = {table_network(3, count=11, tables=9)!r}
+runs = [fzn_pyct.solve(text, all_solutions=True, learning="off", gpu_backend=b) for b in ("off", "opencl")]
+print(sorted(map(str, runs[0])) == sorted(map(str, runs[1])), runs[1].statistics["gpuNodes"] > 0)
+"""
+    assert succeed(sys.executable, "-c", program, env=pocl).stdout == "True True\n"
+
+
+def test_auto_tries_round_trips_for_a_large_table(pocl):
+    program = """
+import time, numpy as np, fzn_pyct
+problem = fzn_pyct.Problem()
+x = [problem.int_var(0, 299) for _ in range(16)]
+problem.table(x, np.random.default_rng(1).integers(300, size=(270_000, 16)), gpu=True)
+problem.add("pyct_all_different", x)
+problem.search(x, "input_order", "indomain_split")
+run = fzn_pyct.solve(problem, all_solutions=True, gpu_backend="opencl", learning="off")
+found = set()
+for solution in run:
+    found.add(str(solution))
+    if not run.statistics["gpuTables"] and len(found) % 100 == 0:
+        time.sleep(0.02)  # the search waits too, until the device is ready
+print(found == set(map(str, fzn_pyct.solve(problem, all_solutions=True, gpu_backend="off"))))
+print(run.statistics["gpuPropagations"] > 0)
+"""
+    assert succeed(sys.executable, "-c", program, env=pocl).stdout == "True\nTrue\n"
+
+
+def test_a_table_on_the_device_is_explained_on_the_host(device):
+    backend, env = device
+    text = table_network(5, count=8, tables=8, rows=60)
+    result = fzn(text, "-a", "-s", *DEVICE, "--learning", "on", "--gpu-backend", backend, env=env)
+    assert sorted(outcome(result)[0]) == sorted(on_cpu(text, "-a")[0])
+    figures = statistics_in(result.stdout)
+    assert int(figures["nogoods"]) > 0 and int(figures["gpuPropagations"]) > 0
 
 
 def test_gpu_check(pocl):
     report = succeed(FZN_PYCT, "--gpu-check", "--gpu-backend", "opencl", env=pocl).stdout
     assert "not a GPU" in report
-    assert report.count(" agree\n") == 4
+    assert report.count(" agree\n") == 6
+    assert "use --gpu-mode" in report.splitlines()[-1]
 
 
 def test_a_kind_without_a_kernel_warns_once():

@@ -47,7 +47,7 @@ GLOBALS = {
     "disjunctive_strict(x[1..3], [2, abs(x[4]), 1])": lambda x: m.is_disjunctive(
         x[:3], [2, abs(x[3]), 1], strict=True
     ),
-    "diffn(x[1..2], x[3..4], [2, 0], [1, 2])": lambda x: (
+    "diffn(x[1..2], [x[3], x[4]], [2, 0], [1, 2])": lambda x: (
         m.apart(x[:2], [2, 0], 0, 1) or m.apart(x[2:], [1, 2], 0, 1)
     ),
     "global_cardinality(x[1..3], [1, 2], [x[4], 1])": lambda x: m.is_cardinality(
@@ -67,7 +67,9 @@ GLOBALS = {
         for name, compare in COUNTS.items()
     },
     "nvalue(x[4], x[1..3])": lambda x: len(set(x[:3])) == x[3],
-    "bin_packing_load(x[1..2], x[3..4], [1, 2])": lambda x: m.is_packing(x[:2], x[2:], [1, 2], 1),
+    "bin_packing_load(x[1..2], [x[3], x[4]], [1, 2])": lambda x: m.is_packing(
+        x[:2], x[2:], [1, 2], 1
+    ),
     "lex_less(x[1..2], x[3..4])": lambda x: x[:2] < x[2:],
     "lex_lesseq(x[1..2], x[3..4])": lambda x: x[:2] <= x[2:],
     "lex_less(x[1..1], x[2..4])": lambda x: x[:1] < x[1:],

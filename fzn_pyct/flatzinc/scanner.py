@@ -184,6 +184,7 @@ def scan_word(scanner: Scanner) -> i64:
 
 
 @cfunc
+@nogil
 def fingerprint_of(scanner: Scanner) -> u64:
     mixed: u64 = scanner.position - scanner.start
     for i in range(max(scanner.start, scanner.position - 6), scanner.position):
@@ -193,6 +194,7 @@ def fingerprint_of(scanner: Scanner) -> u64:
 
 @cfunc
 @inline
+@exceptval(-1, check=True)
 def recall(scanner: Scanner, fingerprint: u64) -> i64:
     """Words and short arrays come again and again; reusing one saves making it. END if new."""
     place: i64 = fingerprint & 1023

@@ -1,30 +1,24 @@
 """The device of one run: finding it, sharing relations on it, and doing without it."""
 
 import threading
-import time
-import weakref
 from collections.abc import Callable
-from functools import partial
-from typing import Any
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any, TypeVar
 
-from fzn_pyct.engine.engine import Engine
-from fzn_pyct.engine.variable import IntVar
 from fzn_pyct.errors import PyctError
-from fzn_pyct.gpu.backend import Backend, DeviceError, DeviceFull, Link
-from fzn_pyct.gpu.cuda import Cuda
-from fzn_pyct.gpu.device_table import DeviceTable
-from fzn_pyct.gpu.opencl import OpenCl
-from fzn_pyct.gpu.packet import DeviceRelation
+from fzn_pyct.gpu.backend import Backend, DeviceError, DeviceFull
+from fzn_pyct.gpu.layout import StoredRelation, store_relation
 from fzn_pyct.options import Options
-from fzn_pyct.propagators.guard import Guard
 from fzn_pyct.table.relation import Relation
-from fzn_pyct.table.workspace import Workspace
 
-WORD_OPERATIONS_PER_SECOND = 1e9
-ROUND_TRIPS_TIMED = 3
+Result = TypeVar("Result")
 
 
 def open_backend(name: str, number: int | None) -> Backend:
+    from fzn_pyct.gpu.cuda import Cuda
+    from fzn_pyct.gpu.opencl import OpenCl
+
     if name == "opencl":
         return OpenCl(number, gpu_only=False)
     try:
@@ -40,105 +34,88 @@ def open_backend(name: str, number: int | None) -> Backend:
 
 
 class Accelerator:
+    """The device is opened when it is first needed."""
+
     def __init__(self, options: Options, warn: Callable[[str], None]) -> None:
-        self._options = options
+        self.options = options
+        self.counts = dict.fromkeys(("gpuTables", "gpuNodes", "gpuBytes"), 0)
+        self.usable = True
         self._warn = warn
-        self._lock = threading.Lock()
-        self._relations: dict[Relation, DeviceRelation | None] = {}
-        self._counts = dict.fromkeys(("gpuTables", "gpuPropagations", "gpuLaunches", "gpuBytes"), 0)
+        self._lock = threading.RLock()
+        self._relations: dict[Relation, StoredRelation | None] = {}
         self._backend: Backend | None = None
-        self._usable = True
+        self._links: list[tuple[Any, bool]] = []  # and whether it carries propagations
+        self._background: ThreadPoolExecutor | None = None
         self._complained = False
-        try:
-            self._backend = open_backend(options.gpu_backend, options.gpu_device)
-        except DeviceError as error:
-            self._give_up(error)
 
-    def post(
-        self,
-        engine: Engine,
-        codes: list[IntVar],
-        relation: Relation,
-        guard: Guard,
-        workspace: Workspace,
-    ) -> DeviceTable | None:
-        """None if the table has to run on the CPU."""
+    def attempt(self, action: Callable[[Backend], Result]) -> Result | None:
+        """None, and a warning, if the device cannot do it."""
         with self._lock:
-            if self._backend is None or not self._usable:
+            if not self.usable:
                 return None
             try:
-                if relation not in self._relations:
-                    self._relations[relation] = None  # until it is known to fit
-                    self._relations[relation] = stored = DeviceRelation(self._backend, relation)
-                    self._counts["gpuBytes"] += stored.bytes
-                layout = self._relations[relation]
-                if layout is None:
-                    return None
-                link = self._backend.link(layout.packet_words)
-                mode = self._options.gpu_mode
-                least_work = _round_trip_work(layout, link) if mode == "adaptive" else 0
+                if self._backend is None:
+                    self._backend = open_backend(self.options.gpu_backend, self.options.gpu_device)
+                return action(self._backend)
             except DeviceError as error:
-                self._give_up(error)
+                self.give_up(error)
                 return None
-            self._counts["gpuTables"] += 1
-        table = DeviceTable(engine, codes, relation, guard, workspace)
-        table.connect(
-            mode, layout, link.host, partial(self._exchange, weakref.ref(engine), layout, link)
-        )
-        table.least_work = least_work
-        return table
 
-    def _exchange(
-        self,
-        engine: Callable[[], Any],
-        layout: DeviceRelation,
-        link: Link,
-        changed: int,
-        listed: int,
-    ) -> bool:
-        if not self._usable:
-            return False
-        try:
-            launches = layout.launches(changed, listed)
-            first, end = layout.results(changed, listed)
-            try:
-                link.round_trip(launches, first, end)
-            except DeviceError as error:
-                self._give_up(error)
-                return False
-        except Exception as error:  # compiled code is waiting, and cannot take an exception
-            engine().abort(error)
-            return False
-        self._counts["gpuPropagations"] += 1
-        self._counts["gpuLaunches"] += len(launches)
-        self._counts["gpuBytes"] += 4 * (layout.packet_words + end - first)
-        return True
+    def in_background(self, task: Callable[[], Result]) -> "Future[Result]":
+        self._background = self._background or ThreadPoolExecutor(1, "pyct-gpu")
+        return self._background.submit(task)
 
-    def _give_up(self, error: DeviceError) -> None:
-        if self._options.gpu_require:
+    def stored(self, relation: Relation) -> StoredRelation | None:
+        """One copy serves every table and thread."""
+        with self._lock:
+            if relation not in self._relations:
+                all_matrices = self.options.table_algorithm == "ct"
+                stored = self.attempt(
+                    lambda backend: store_relation(backend, relation, all_matrices)
+                )
+                self._relations[relation] = stored
+                self.counts["gpuBytes"] += stored.size if stored else 0
+            return self._relations[relation] if self.usable else None
+
+    def link(self, backend: Backend, shared_words: int, words: int, propagating: bool) -> Any:
+        link = backend.link(shared_words, words)
+        self._links.append((link, propagating))
+        return link
+
+    def fault(self, code: int) -> None:
+        """A round trip has failed with the driver's error code."""
+        assert self._backend is not None
+        self.give_up(self._backend.failure(code))
+
+    def give_up(self, error: DeviceError) -> None:
+        if self.options.gpu_require:
             raise PyctError(f"a GPU is required, but {error}") from None
-        self._usable &= isinstance(error, DeviceFull)
+        self.usable &= isinstance(error, DeviceFull)
         if not self._complained:
             self._complained = True
             self._warn(f"::gpu falls back to the CPU: {error}")
 
     def statistics(self) -> dict[str, Any]:
+        links = list(self._links)
         return {
             "gpuBackend": "none" if self._backend is None else self._backend.name,
-            **self._counts,
+            **self.counts,
+            "gpuPropagations": sum(link.trips for link, propagating in links if propagating),
+            "gpuLaunches": sum(link.launches for link, _ in links),
+            "gpuBytes": self.counts["gpuBytes"] + sum(link.bytes_moved for link, _ in links),
+            "gpuTime": float(sum(link.seconds for link, _ in links)),
         }
 
     def close(self) -> None:
-        self._usable = False
+        """Without waiting for what the background is still preparing."""
+        self.usable = False
+        if self._background is None:
+            self._release()
+        else:
+            with suppress(RuntimeError):  # the interpreter is ending
+                self._background.submit(self._release)
+            self._background.shutdown(wait=False)
+
+    def _release(self) -> None:
         if self._backend is not None:
             self._backend.close()
-
-
-def _round_trip_work(layout: DeviceRelation, link: Link) -> int:
-    """What the CPU does in the time of an empty propagation: a new packet has no live row."""
-    seconds = []
-    for _ in range(ROUND_TRIPS_TIMED):
-        started = time.perf_counter()
-        link.round_trip(layout.launches(1, 2), *layout.results(1, 2))
-        seconds.append(time.perf_counter() - started)
-    return max(int(min(seconds) * WORD_OPERATIONS_PER_SECOND), 1)

@@ -1,14 +1,25 @@
 """What a device back end offers."""
 
-from collections.abc import Sequence
+import re
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 Words = NDArray[np.uint32]
-KERNELS = ("update_rows", "filter_values")
+# In the order of the enum in link.pxd.
+KERNELS = (
+    "update_table",
+    "reduce_masks",
+    "filter_domains",
+    "update_rows",
+    "filter_values",
+    "search_pieces",
+)
+TEAM = 64  # as in dialect.cu
+BLOCKS_PER_UNIT = 4  # of a GPU, so that one computes while another waits for memory
+RUN_CHECK = "run fzn-pyct --gpu-check"
 
 
 class DeviceError(Exception):
@@ -19,31 +30,11 @@ class DeviceError(Exception):
 
 
 class DeviceFull(DeviceError):
-    """Only the relation at hand is affected."""
+    """Only the work at hand is affected."""
 
-    def __init__(self, size: int) -> None:
-        cause = f"the device has no memory for a table of {size:,} bytes"
+    def __init__(self, size: int = 0) -> None:
+        cause = f"the device has no memory for {f'{size:,} more bytes' if size else 'a launch'}"
         super().__init__(cause, "free its memory, or choose another with --gpu-device")
-
-
-RUN_CHECK = "run fzn-pyct --gpu-check"
-
-
-class Launch(NamedTuple):
-    kernel: str
-    rows: int  # a multiple of every back end's block
-    slices: int
-    cells: Any  # from Backend.store
-    numbers: tuple[int, int, int, int, int]  # the kernel's other parameters
-
-
-class Link(Protocol):
-    """One constraint's packet, in pinned memory and on the device. One thread uses it at a time."""
-
-    host: Words
-
-    def round_trip(self, launches: Sequence[Launch], first: int, end: int) -> None:
-        """Upload the packet, run the launches, and download words first..end."""
 
 
 class Backend(Protocol):
@@ -52,13 +43,22 @@ class Backend(Protocol):
     name: str
     device_name: str
     is_gpu: bool
+    memory: int  # bytes in one allocation
+    blocks: int  # that search at once
 
-    def store(self, words: Words) -> Any: ...
+    def store(self, words: Words) -> int:
+        """Upload read-only data, which lasts until `close`, and return its handle."""
 
-    def link(self, words: int) -> Link: ...
+    def link(self, shared_words: int, words: int) -> Any:
+        """A Link with a packet of `words`, of which the first `shared_words` are on the host too."""
+
+    def failure(self, code: int) -> DeviceError:
+        """What a Link's error code means."""
 
     def close(self) -> None: ...
 
 
-def source_of(*names: str) -> str:
-    return "".join(Path(__file__).with_name(name).read_text(encoding="utf-8") for name in names)
+def kernel_source(name: str = "kernels.cu") -> str:
+    """With the included files in their places."""
+    text = Path(__file__).with_name(name).read_text(encoding="utf-8")
+    return re.sub(r'#include "(.+)"', lambda include: kernel_source(include[1]), text)

@@ -1,11 +1,15 @@
-"""The CUDA back end, through PyCUDA."""
+"""The CUDA back end. PyCUDA finds the device and compiles; the rest goes straight to the driver.
+
+PyCUDA keeps a stack of contexts of its own, and aborts the process at exit if a pop has failed, as
+every call may after a kernel's fault. So that stack is never used, and PyCUDA owns no memory.
+"""
 
 import ctypes
 import os
 import shutil
-from collections.abc import Iterator, Sequence
+import subprocess
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
 
@@ -13,18 +17,19 @@ import numpy as np
 
 from fzn_pyct.disk_cache import cached
 from fzn_pyct.gpu.backend import (
+    BLOCKS_PER_UNIT,
     KERNELS,
     RUN_CHECK,
+    TEAM,
     DeviceError,
     DeviceFull,
-    Launch,
-    Link,
     Words,
-    source_of,
+    kernel_source,
 )
+from fzn_pyct.gpu.link import CudaLink
 
-BLOCK = 256  # as in kernels.cu
-FORMATS = dict.fromkeys(KERNELS, "PPIIIII")  # PyCUDA packs arguments unchecked
+OUT_OF_MEMORY = 2  # a CUresult
+OLDEST_FOR_CUDA_13 = 7, 5
 
 
 def _driver() -> Any:
@@ -68,32 +73,42 @@ def _architecture(device: Any) -> str:
     return "sm_{}{}".format(*device.compute_capability())
 
 
-def _compile(source: str, architecture: str) -> bytes:
-    from pycuda import compiler, driver
-
+def _compiler_version() -> str:
     nvcc = find_nvcc()
     if nvcc is None:
         raise DeviceError("nvcc was not found", "install the CUDA toolkit, or set CUDA_HOME")
     try:
+        return subprocess.run(
+            [nvcc, "--version"], capture_output=True, text=True, check=True
+        ).stdout
+    except (OSError, subprocess.CalledProcessError) as error:
+        raise DeviceError(f"nvcc does not run: {error}", "reinstall the CUDA toolkit") from None
+
+
+def _compile(source: str, device: Any) -> bytes:
+    from pycuda import compiler, driver
+
+    architecture = _architecture(device)
+    try:
         return bytes(
-            compiler.compile(source, nvcc, no_extern_c=True, arch=architecture, cache_dir=False)
+            compiler.compile(
+                source, find_nvcc(), no_extern_c=True, arch=architecture, cache_dir=False
+            )
         )
     except (driver.Error, OSError) as error:
         said = getattr(error, "stderr", None) or error
         remedy = f"use a CUDA toolkit that supports {architecture}"
+        if device.compute_capability() < OLDEST_FOR_CUDA_13:
+            remedy = "CUDA 13 needs sm_75 or later: use CUDA 12's nvcc, or --gpu-backend opencl"
         raise DeviceError(f"nvcc cannot compile the kernels: {said}", remedy) from None
 
 
-def _never_free(thing: Any) -> Any:
-    """Where PyCUDA's own clean-up would fail, which it reports straight to standard error."""
-    ctypes.pythonapi.Py_IncRef(ctypes.py_object(thing))
-    return thing
-
-
 @cache
-def _primary_context(number: int) -> Any:
-    """Kept for the life of the process: only the thread that made it could let it go."""
-    return _never_free(_driver().Device(number).retain_primary_context())
+def _primary_context(number: int) -> int:
+    """Kept for the life of the process, since PyCUDA's own clean-up could fail."""
+    context = _driver().Device(number).retain_primary_context()
+    ctypes.pythonapi.Py_IncRef(ctypes.py_object(context))
+    return int(context.handle)
 
 
 class Cuda:
@@ -101,88 +116,92 @@ class Cuda:
     is_gpu = True
 
     def __init__(self, number: int | None) -> None:
-        self.driver = driver = _driver()
-        self.kernels: dict[str, Any] = {}
-        self._links: list[CudaLink] = []
-        self._buffers: list[Any] = []
-        self._broken = False  # after a failed launch, a context refuses every call
+        driver = _driver()
+        self._library = ctypes.CDLL("libcuda.so.1")
+        self._owned: list[tuple[str, int]] = []  # each handle, and the call that frees it
         try:
             if (number or 0) >= driver.Device.count():
                 raise DeviceError(f"there is no CUDA device {number or 0}", RUN_CHECK)
             device = driver.Device(number or 0)
             self.device_name = device.name()
-            source, architecture = source_of("kernels.cu"), _architecture(device)
-            key = source, architecture, str(driver.get_driver_version())
-            image = cached(key, partial(_compile, source, architecture))
+            self.memory = device.total_memory()
+            units = device.get_attribute(driver.device_attribute.MULTIPROCESSOR_COUNT)
+            self.blocks = BLOCKS_PER_UNIT * units
             self._context = _primary_context(number or 0)
+            source, versions = (
+                kernel_source(),
+                f"{driver.get_driver_version()} {_compiler_version()}",
+            )
+            key = source, _architecture(device), versions
+            image = partial(cached, key, partial(_compile, source, device))
+            try:
+                self._kernels = self._load(image())
+            except _Rejected:
+                self._kernels = self._load(image(afresh=True))
         except driver.Error as error:
             raise DeviceError(error, RUN_CHECK) from None
+
+    def _load(self, image: bytes) -> list[int]:
         with self.current():
-            module = driver.module_from_buffer(image)
-            self.kernels = {k: module.get_function(k).prepare(FORMATS[k]) for k in KERNELS}
-            del module
+            try:
+                module = self._make("cuModuleLoadData", "cuModuleUnload", image)
+                return [self._make("cuModuleGetFunction", "", module, k.encode()) for k in KERNELS]
+            except DeviceError as error:
+                raise _Rejected(error, "the driver may be older than nvcc; update it") from None
+
+    def call(self, name: str, *arguments: Any) -> None:
+        words = [ctypes.c_uint64(a) if isinstance(a, int) else a for a in arguments]
+        if code := getattr(self._library, name)(*words):
+            raise self.failure(code)
+
+    def _make(self, name: str, freed_by: str, *arguments: Any) -> int:
+        handle = ctypes.c_uint64()
+        self.call(name, ctypes.byref(handle), *arguments)
+        if freed_by:
+            self._owned.append((freed_by, handle.value))
+        return handle.value
+
+    def failure(self, code: int) -> DeviceError:
+        if code == OUT_OF_MEMORY:
+            return DeviceFull()
+        text = ctypes.c_char_p()
+        self._library.cuGetErrorString(code, ctypes.byref(text))
+        return DeviceError(f"CUDA: {(text.value or b'').decode() or f'error {code}'}", RUN_CHECK)
 
     @contextmanager
     def current(self, size: int = 0) -> Iterator[None]:
-        """Every call pushes and pops the context: one left pushed aborts the process at exit."""
+        self.call("cuCtxPushCurrent_v2", self._context)
         try:
-            self._context.push()
-            try:
-                yield
-            finally:
-                self.driver.Context.pop()
-        except self.driver.Error as error:
-            if size and isinstance(error, self.driver.MemoryError):
-                raise DeviceFull(size) from None
-            self._broken = True
-            raise DeviceError(error, RUN_CHECK) from None
+            yield
+        except DeviceFull:
+            raise DeviceFull(size) from None
+        finally:
+            self._library.cuCtxPopCurrent_v2(ctypes.byref(ctypes.c_uint64()))
 
-    def store(self, words: Words) -> Any:
+    def store(self, words: Words) -> int:
         with self.current(words.nbytes):
-            self._buffers.append(buffer := self.driver.mem_alloc(words.nbytes))
-            self.driver.memcpy_htod(buffer, words)
-        return int(buffer)
+            data = self._make("cuMemAlloc_v2", "cuMemFree_v2", words.nbytes)
+            self.call("cuMemcpyHtoD_v2", data, words.ctypes.data, words.nbytes)
+        return data
 
-    def link(self, words: int) -> Link:
+    def link(self, shared_words: int, words: int) -> CudaLink:
         with self.current(4 * words):
-            self._buffers.append(buffer := self.driver.mem_alloc(4 * words))
-            host = self.driver.pagelocked_zeros(words, np.uint32)
-            self._buffers.append(host.base)
-            self._links.append(link := CudaLink(self, host, int(buffer), self.driver.Stream()))
+            packet = self._make("cuMemAlloc_v2", "cuMemFree_v2", 4 * words)
+            pinned = self._make("cuMemHostAlloc", "cuMemFreeHost", 4 * shared_words, 0)
+            stream = self._make("cuStreamCreate", "cuStreamDestroy_v2", 0)
+        host = np.frombuffer((ctypes.c_int32 * shared_words).from_address(pinned), np.int32)
+        calls = [ctypes.cast(self._library[name], ctypes.c_void_p).value for name in CudaLink.CALLS]
+        link = CudaLink(host, packet, stream, self._kernels, calls, TEAM)
+        link.context = self._context
         return link
 
     def close(self) -> None:
-        """PyCUDA can free things only under their context."""
-        if self._broken:
-            _never_free(self)
-            return
+        """A context that has had a fault refuses every call, and is left as it is."""
+        owned, self._owned = self._owned, []
         with suppress(DeviceError), self.current():
-            for link in self._links:
-                link.stream = None
-            while self._buffers:
-                self._buffers.pop().free()
-            self.kernels.clear()
+            for freed_by, handle in reversed(owned):
+                self.call(freed_by, handle)
 
 
-@dataclass
-class CudaLink:
-    backend: Cuda
-    host: Words
-    packet: int
-    stream: Any
-
-    def round_trip(self, launches: Sequence[Launch], first: int, end: int) -> None:
-        driver = self.backend.driver
-        with self.backend.current():
-            driver.memcpy_htod_async(self.packet, self.host, self.stream)
-            for kernel, rows, slices, cells, numbers in launches:
-                self.backend.kernels[kernel].prepared_async_call(
-                    (rows // BLOCK, slices),
-                    (BLOCK, 1, 1),
-                    self.stream,
-                    cells,
-                    self.packet,
-                    *numbers,
-                )
-            driver.memcpy_dtoh_async(self.host[first:end], self.packet + 4 * first, self.stream)
-            self.stream.synchronize()
+class _Rejected(DeviceError):
+    """The driver does not take the compiled kernels."""

@@ -1,26 +1,30 @@
 """The OpenCL back end, through PyOpenCL."""
 
+import ctypes
 import os
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from fzn_pyct.disk_cache import cached
 from fzn_pyct.gpu.backend import (
+    BLOCKS_PER_UNIT,
     KERNELS,
     RUN_CHECK,
+    TEAM,
     DeviceError,
     DeviceFull,
-    Launch,
-    Link,
     Words,
-    source_of,
+    kernel_source,
 )
+from fzn_pyct.gpu.link import OpenClLink
 
-BLOCK = 32  # as in prelude.cl
+ALLOCATION_FAILURE = -4
+OUT_OF_MEMORY = ALLOCATION_FAILURE, -5, -6, -61  # also: no resources, no host memory, too large
 _INSTALL_DRIVER = "install your GPU's OpenCL driver"
 
 
@@ -59,6 +63,14 @@ def survey() -> tuple[str, list[str]]:
     ]
 
 
+def _strength(cl: Any, device: Any) -> tuple[bool, bool, int]:
+    """A GPU with memory of its own comes before one that is built into the processor."""
+    integrated = False
+    with suppress(cl.Error):
+        integrated = bool(device.host_unified_memory)
+    return _is_gpu(cl, device), not integrated, device.max_compute_units
+
+
 class OpenCl:
     name = "opencl"
 
@@ -70,65 +82,79 @@ class OpenCl:
             raise DeviceError(
                 f"there is no OpenCL {wanted}", RUN_CHECK if devices else _INSTALL_DRIVER
             )
-        device = devices[number or 0]
+        device = max(devices, key=partial(_strength, cl)) if number is None else devices[number]
         self.device_name = device.name
         self.is_gpu = _is_gpu(cl, device)
-        source = source_of("prelude.cl", "kernels.cu")
-        key = source, device.name, device.driver_version, device.platform.version
+        self.memory = device.max_mem_alloc_size
+        self.blocks = device.max_compute_units * (BLOCKS_PER_UNIT if self.is_gpu else 1)
+        # A processor's core would run the threads of a block one after another anyway.
+        self._team = 1 if device.type == cl.device_type.CPU else TEAM
+        self._owned: list[Any] = []
+        source = f"#define TEAM {self._team}\n{kernel_source()}"
+        versions = device.driver_version, device.opencl_c_version, device.platform.version
         with self.translating(), warnings.catch_warnings(action="ignore"):
-            self.context = cl.Context([device])
-            binary = cached(key, lambda: cl.Program(self.context, source).build().binaries[0])
-            self.program = cl.Program(self.context, [device], [binary]).build()
+            self._context = cl.Context([device])
+            self._queue = cl.CommandQueue(self._context)
+            binary = partial(
+                cached,
+                (source, device.name, *versions),
+                lambda: cl.Program(self._context, source).build().binaries[0],
+            )
+            try:
+                self._program = self._load(device, binary())
+            except cl.Error:
+                self._program = self._load(device, binary(afresh=True))
+
+    def _load(self, device: Any, binary: bytes) -> Any:
+        return self.cl.Program(self._context, [device], [binary]).build()
 
     @contextmanager
     def translating(self, size: int = 0) -> Iterator[None]:
         try:
             yield
         except self.cl.Error as error:
-            too_large = getattr(error, "code", 0) == self.cl.status_code.INVALID_BUFFER_SIZE
-            if size and (too_large or isinstance(error, self.cl.MemoryError)):
+            if size and getattr(error, "code", 0) in OUT_OF_MEMORY:
                 raise DeviceFull(size) from None
             raise DeviceError(error, RUN_CHECK) from None
 
-    def store(self, words: Words) -> Any:
-        flags = self.cl.mem_flags
-        with self.translating(words.nbytes):
-            return self.cl.Buffer(
-                self.context, flags.READ_ONLY | flags.COPY_HOST_PTR, hostbuf=words
-            )
+    def failure(self, code: int) -> DeviceError:
+        if code == ALLOCATION_FAILURE:
+            return DeviceFull()
+        return DeviceError(f"OpenCL: {self.cl.status_code.to_string(code, 'error %d')}", RUN_CHECK)
 
-    def link(self, words: int) -> Link:
+    def _buffer(self, access: int, size: int, content: Any) -> Any:
+        """A driver allocates at first use, so the buffer is used here, where a failure can say so."""
+        buffer = self.cl.Buffer(self._context, access, size)
+        self.cl.enqueue_copy(self._queue, buffer, content)
+        self._queue.finish()
+        self._owned.append(buffer)
+        return buffer
+
+    def store(self, words: Words) -> int:
+        with self.translating(words.nbytes):
+            return int(self._buffer(self.cl.mem_flags.READ_ONLY, words.nbytes, words).int_ptr)
+
+    def link(self, shared_words: int, words: int) -> OpenClLink:
+        cl = self.cl
         with self.translating(4 * words):
-            return OpenClLink(self, words)
+            queue = cl.CommandQueue(self._context)
+            packet = self._buffer(cl.mem_flags.READ_WRITE, 4 * words, np.zeros(1, np.int32))
+            # A mapped ALLOC_HOST_PTR buffer is OpenCL's pinned memory.
+            pinned = cl.Buffer(self._context, cl.mem_flags.ALLOC_HOST_PTR, 4 * shared_words)
+            access = cl.map_flags.READ | cl.map_flags.WRITE
+            host = cl.enqueue_map_buffer(queue, pinned, access, 0, shared_words, np.int32)[0]
+            # A kernel object holds its arguments, so threads cannot share one.
+            kernels = [cl.Kernel(self._program, name) for name in KERNELS]
+        self._owned += queue, pinned, kernels
+        handles = [kernel.int_ptr for kernel in kernels]
+        calls = [driver_function(name) for name in OpenClLink.CALLS]
+        return OpenClLink(host, packet.int_ptr, queue.int_ptr, handles, calls, self._team)
 
     def close(self) -> None:
         """PyOpenCL frees each thing with its last reference."""
+        self._owned.clear()
 
 
-class OpenClLink:
-    def __init__(self, backend: OpenCl, words: int) -> None:
-        cl = backend.cl
-        self._backend = backend
-        self._queue = cl.CommandQueue(backend.context)
-        self._packet = cl.Buffer(backend.context, cl.mem_flags.READ_WRITE, 4 * words)
-        # A mapped ALLOC_HOST_PTR buffer is OpenCL's pinned memory.
-        self._pinned = cl.Buffer(backend.context, cl.mem_flags.ALLOC_HOST_PTR, 4 * words)
-        access = cl.map_flags.READ | cl.map_flags.WRITE
-        self.host: Words = cl.enqueue_map_buffer(
-            self._queue, self._pinned, access, 0, words, np.uint32
-        )[0]
-        self.host[:] = 0
-        # A kernel object holds its arguments, so threads cannot share one.
-        self._kernels = {name: cl.Kernel(backend.program, name) for name in KERNELS}
-
-    def round_trip(self, launches: Sequence[Launch], first: int, end: int) -> None:
-        cl = self._backend.cl
-        with self._backend.translating():
-            # Dropping this event would wait for the copy.
-            upload = cl.enqueue_copy(self._queue, self._packet, self.host, is_blocking=False)
-            for name, rows, slices, cells, numbers in launches:
-                kernel = self._kernels[name]
-                kernel.set_args(cells, self._packet, *map(np.uint32, numbers))
-                cl.enqueue_nd_range_kernel(self._queue, kernel, (rows, slices), (BLOCK, 1))
-            cl.enqueue_copy(self._queue, self.host[first:end], self._packet, src_offset=4 * first)
-            del upload
+def driver_function(name: str) -> int | None:
+    """Its address in the loader that PyOpenCL is linked with, which may be one of its own."""
+    return ctypes.cast(ctypes.CDLL(_library()._cl.__file__)[name], ctypes.c_void_p).value

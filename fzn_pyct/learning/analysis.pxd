@@ -36,6 +36,7 @@ cdef class Analysis:
     cdef i64 add_node(self, Atom atom, State state) noexcept nogil
     cdef void take_atoms(self) noexcept nogil
     cdef void resolve(self) noexcept nogil
+    cdef void blame_decisions(self, i64 time) noexcept nogil
     cdef void trace_decisions(self) noexcept nogil
     cdef void end(self) noexcept nogil
 

@@ -13,12 +13,15 @@ from cython.cimports.fzn_pyct.learning.activity import credit
 from cython.cimports.fzn_pyct.learning.analysis import (
     LISTED, OPEN, RESOLVED, Kept, Node, State, atoms_in, node_at,
 )  # fmt: skip
-from cython.cimports.fzn_pyct.learning.causes import explain_atom, is_claimed
+from cython.cimports.fzn_pyct.learning.causes import explain_atom, give_decisions, is_claimed
 from cython.cimports.fzn_pyct.learning.clauses import ClauseStore
 from cython.cimports.fzn_pyct.learning.minimising import add_to_nogood, write_nogood
-from cython.cimports.fzn_pyct.propagators.toolkit import ABOVE, AT_MOST, bit_of, i64, make_room
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    ABOVE, AT_MOST, LIMIT, bit_of, i64, make_room,
+)  # fmt: skip
 from cython.cimports.libc.stdlib import free
 
+MOST_WORK = declare(i64, 200_000)  # on one conflict
 MOST_LISTED_VALUES = declare(i64, 8)  # that one bound took; for more, the bound is listed
 
 
@@ -64,6 +67,7 @@ class Analysis:
         """Leave the nogood. The domains of the conflict's level are unusable until it is popped."""
         self.take_atoms()
         e = self.store.events.count - 1
+        most_work = self.store.work + MOST_WORK
         while not self.store.abandoned:
             node = next_open(self, e)
             if node == NULL:
@@ -75,7 +79,21 @@ class Analysis:
             if self.open == 0:
                 write_nogood(self, node.atom)
                 return
-            explain_and_credit(self, node.atom)
+            if self.store.work > most_work:
+                self.blame_decisions(e + 1)
+                most_work = LIMIT
+            else:
+                explain_and_credit(self, node.atom)
+
+    @cfunc
+    @nogil
+    def blame_decisions(self, time: i64) -> void:
+        """Put the decisions before that time in place of all that has been met."""
+        for place in range(self.nodes.count):
+            node_at(self, place).state = RESOLVED
+        self.open = 0
+        give_decisions(address(self.why), time)
+        self.take_atoms()
 
     @cfunc
     @nogil

@@ -4,8 +4,8 @@ from cython import NULL, bint, cast, cfunc, nogil, pointer, void
 from cython.cimports.fzn_pyct.engine.journal import GAP, Atom, events_of
 from cython.cimports.fzn_pyct.engine.state import ASSIGNED, CUT, LOWERED, MASKED, RAISED, Event
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    ABOVE, AT_MOST, DIFFERS, EQUALS, LIMIT, Propagator, Reason, Task, Var, at_least, at_most, i64,
-    whole_domain,
+    ABOVE, AT_MOST, DIFFERS, EQUALS, LIMIT, Propagator, Reason, Task, Var, at_least, at_most,
+    equals, i64, outside, whole_domain,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.reasons.atoms import add_atom, holes_within
 
@@ -15,13 +15,15 @@ from cython.cimports.fzn_pyct.reasons.atoms import add_atom, holes_within
 def is_claimed(why: pointer[Reason], atom: Atom) -> bint:
     """Whether the event's cause answers for the atom. Otherwise it follows within the domain."""
     event = events_of(why.store) + atom.event
+    if event.claim == MASKED:
+        return atom.operator != EQUALS  # one question for a bound, not one for each value
     if atom.operator == ABOVE:
         return event.claim == RAISED and atom.value <= event.high
     if atom.operator == AT_MOST:
         return event.claim == LOWERED and atom.value >= event.low - 1
     if atom.operator == EQUALS:
         return event.claim == ASSIGNED
-    return event.claim == CUT or event.claim == MASKED
+    return event.claim == CUT
 
 
 @cfunc
@@ -61,6 +63,20 @@ def explain_failure(why: pointer[Reason], culprit: pointer[Task]) -> void:
     why.time = why.store.events.count
     why.hint = why.store.hint
     ask(why, culprit, NULL, 0, 0)
+
+
+@cfunc
+@nogil
+def give_decisions(why: pointer[Reason], time: i64) -> void:
+    """The reason for anything: all the decisions before that time."""
+    why.x = NULL
+    why.time = time
+    for e in range(1, time):
+        event = events_of(why.store) + e
+        if event.cause == NULL and event.claim == ASSIGNED:
+            equals(why, event.x, event.low)
+        elif event.cause == NULL:
+            outside(why, event.x, event.low, event.high)
 
 
 @cfunc

@@ -24,7 +24,7 @@ cdef class Learner:
     cdef readonly i64 literals
     cdef void jump(self, i64 level) noexcept nogil
     cdef i64 find_conflict(self) noexcept nogil
-    cdef bint learn(self, i64 floor) noexcept nogil
+    cdef bint learn(self, i64 floor, i64 forced) noexcept nogil
     cdef void share(self, Pile* box) noexcept nogil
     cdef bint settle_root(self) noexcept nogil
     cdef bint needs_root(self) noexcept nogil

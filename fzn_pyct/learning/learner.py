@@ -9,16 +9,15 @@ from cython import (
 from cython.cimports.fzn_pyct.engine.engine import Engine
 from cython.cimports.fzn_pyct.engine.journal import Atom, clear_journal, events_of
 from cython.cimports.fzn_pyct.engine.queue import enqueue_first
-from cython.cimports.fzn_pyct.engine.state import ASSIGNED
 from cython.cimports.fzn_pyct.learning.activity import age, credit
 from cython.cimports.fzn_pyct.learning.analysis import Analysis, atoms_in
-from cython.cimports.fzn_pyct.learning.causes import explain_failure
+from cython.cimports.fzn_pyct.learning.causes import explain_failure, give_decisions
 from cython.cimports.fzn_pyct.learning.clauses import PERMANENT, ClauseStore
 from cython.cimports.fzn_pyct.learning.facts import Facts, set_true
 from cython.cimports.fzn_pyct.learning.forgetting import forget_facts, forget_half
 from cython.cimports.fzn_pyct.propagators.toolkit import (
     CLAUSE, EQUIVALENT, IDLE, MUTED, Decision, Pile, Propagator, add_literal, data_of, enqueue,
-    equals, fixed, grow, holds, i32, i64, make_room, outside,
+    fixed, grow, holds, i32, i64, make_room,
 )  # fmt: skip
 from cython.cimports.libc.stdlib import free
 from cython.cimports.libc.string import memcpy
@@ -140,22 +139,17 @@ class Learner:
             self.clauses.credit(self.store.hint)
         if self.engine.culprit != NULL:
             explain_failure(why, self.engine.culprit)
-            return self.analysis.begin()
-        # The referee does not say why, so all the decisions are to blame.
-        why.x = NULL
-        why.time = self.store.events.count
-        for e in range(1, self.store.events.count):
-            event = events_of(self.store) + e
-            if event.cause == NULL and event.claim == ASSIGNED:
-                equals(why, event.x, event.low)
-            elif event.cause == NULL:
-                outside(why, event.x, event.low, event.high)
+        else:
+            give_decisions(why, self.store.events.count)  # the referee does not say why
         return self.analysis.begin()
 
     @cfunc
     @nogil
-    def learn(self, floor: i64) -> bint:
-        """Make the conflict a clause, jump back, but not below `floor`, and let the clause act."""
+    def learn(self, floor: i64, forced: i64) -> bint:
+        """Make the conflict a clause, jump back, but not below `floor`, and let the clause act.
+
+        `forced` of the levels hold no choice of the search.
+        """
         self.analysis.resolve()
         self.analysis.end()
         if self.store.abandoned:
@@ -172,7 +166,7 @@ class Learner:
         self.nogoods += 1
         self.backjumps += target < self.store.levels.count - 1
         self.levels_spanned += levels
-        self.levels_deep += self.store.levels.count
+        self.levels_deep += max(self.store.levels.count - forced, levels)
         self.literals += count
         self.jump(target)
         write_draft(self, atoms, count)

@@ -68,6 +68,7 @@ class PlanReader:
             shown=engine_variables(post, model.shown_variables()),
             declared=engine_variables(post, [v for v in model.variables if not v.introduced]),
             everything=post.everything,
+            tables=post.tables.positive,
             assumed=post.assumed,
             **self._settings,
         )

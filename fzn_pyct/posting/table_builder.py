@@ -24,6 +24,7 @@ from fzn_pyct.table.workspace import Workspace
 
 if TYPE_CHECKING:
     from fzn_pyct.gpu.accelerator import Accelerator
+    from fzn_pyct.gpu.port import Port
 
 
 class SharedTables:
@@ -34,6 +35,10 @@ class SharedTables:
         self.warn = warn
         self.tuning = Tuning(options.table_algorithm == "ct", vectors)
         self.catalogue = Catalogue(all_bitsets=self.tuning.plain)
+        self.gpu_mode = options.gpu_mode
+        insists = self.gpu_mode == "auto" and options.gpu_require
+        if insists or (self.gpu_mode == "search" and options.cluster is not None):
+            self.gpu_mode = "uf"
         self.accelerator: Accelerator | None = None
         self._lock = threading.Lock()
 
@@ -58,6 +63,8 @@ class TableBuilder:
         self._post = post
         self._shared = shared
         self._arcs: dict[IntVar, list[tuple[IntVar, int, int, Any]]] = {}
+        self.positive: list[tuple[list[IntVar], Relation]] = []
+        self._port: Port | None = None
         self._workspace = Workspace(shared.tuning)
         self._support_masks = cache(support_masks)
 
@@ -87,19 +94,29 @@ class TableBuilder:
         codes = [self._code_variable(v, relation, j, positive) for j, v in enumerate(places)]
         if post.engine.failed:
             return
-        options, workspace = self._shared.options, self._workspace
+        options = self._shared.options
         has_kernel = positive and not relation.has_wildcards
+        if positive:
+            self.positive.append((codes, relation))
         if (marked or options.gpu_all) and options.gpu_backend != "off":
-            if has_kernel and self._shared.accelerate().post(
-                post.engine, codes, relation, guard, workspace
-            ):
+            if has_kernel and self._post_on_device(codes, relation, guard):
                 return
             if marked and not has_kernel:
                 self.warn_of_no_kernel()
         if positive:
             self._post_positive(codes, relation)
         else:
-            ReifiedTable(post.engine, codes, relation, guard, workspace)
+            ReifiedTable(post.engine, codes, relation, guard, self._workspace)
+
+    def _post_on_device(self, codes: list[IntVar], relation: Relation, guard: Guard) -> bool:
+        accelerator, mode = self._shared.accelerate(), self._shared.gpu_mode
+        if mode == "search":
+            return False
+        if self._port is None:
+            from fzn_pyct.gpu.port import Port
+
+            self._port = Port(accelerator, self._post.engine, mode)
+        return self._port.post(codes, relation, guard, self._workspace)
 
     def warn_of_no_kernel(self) -> None:
         if self._shared.options.gpu_backend != "off":
@@ -137,5 +154,7 @@ class TableBuilder:
         return code
 
     def finish(self) -> None:
+        if self._port is not None:
+            self._port.finish()
         for source, arcs in self._arcs.items() if not self._post.engine.failed else ():
             BinaryTables(self._post.engine, source, arcs, self._workspace)

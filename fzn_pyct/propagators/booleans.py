@@ -64,6 +64,10 @@ class Tally(Propagator):
     def explain(self, why: pointer[Reason]) -> bint:
         return misses(why, self.terms, self.arity, self.constant)
 
+    def linear_cases(self) -> list:
+        pairs = [(self.terms[i].x.number, self.terms[i].factor) for i in range(self.arity)]
+        return [[(pairs, self.constant, True)]]
+
 
 @final
 @cclass

@@ -10,8 +10,7 @@ failure gives a clause and a jump. Each decision on the path has a level of its 
 from typing import Any
 
 from cython import (
-    NULL, address, bint, cast, ccall, cclass, cfunc, declare, exceptval, final, inline, nogil,
-    pointer, void,
+    NULL, address, bint, cast, cclass, cfunc, declare, final, inline, nogil, pointer, void,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.engine.engine import Engine
 from cython.cimports.fzn_pyct.engine.journal import events_of
@@ -36,7 +35,8 @@ RESTART_UNIT = declare(i64, 64)  # conflicts, times Luby's sequence
 class Backjumping(DepthFirst):
     learner = declare(Learner, visibility="readonly")  # None until it is first needed
     learning = declare(bint, visibility="readonly")
-    governor: object  # decides when to learn
+    governor = declare(object, visibility="readonly")  # decides when to learn
+    table_count: i64
     prefix: i64  # the length of that part of the path
     floor: i64  # a dive's levels, which no jump undoes
     bounded_at: i64  # the best cost that is in force
@@ -47,6 +47,7 @@ class Backjumping(DepthFirst):
     def __init__(self, engine: Engine, plan: Any, many: bint, governor: Any) -> None:
         DepthFirst.__init__(self, engine, plan, many)
         self.governor = governor
+        self.table_count = len(plan.tables)
         self.pause_at = 0
         self.luby[0] = self.luby[1] = 1
 
@@ -110,9 +111,7 @@ class Backjumping(DepthFirst):
                     self.dead = most_failures < 0 or halted(address(self.engine.store))
         self.prefix = self.floor = self.path.count
 
-    @ccall
-    @exceptval(check=True)
-    def run(self, failures: i64 = -1, nodes: i64 = -1) -> Ending:
+    def run(self, failures: i64 = -1, nodes: i64 = -1) -> Any:
         last_failure = self.failures + failures
         last_node = self.nodes + nodes
         while True:
@@ -131,6 +130,16 @@ class Backjumping(DepthFirst):
     @property
     def effort(self) -> int:
         return self.engine.propagations + self.engine.store.changes + self.engine.store.work
+
+    @property
+    def is_mostly_tables(self) -> bool:
+        return (
+            self.table_count > 0 and 2 * self.table_count >= len(self.engine.propagators) - 2
+        )  # less the clause stores
+
+    @property
+    def lists_shown_first(self) -> bool:
+        return self.brancher is not None and self.brancher.shown_first
 
     def turn(self, on: bint) -> None:
         """Turn learning on or off, and go on from the same place."""
@@ -225,7 +234,7 @@ class Backjumping(DepthFirst):
                 self.learner.analysis.end()
                 self.jump(level)
                 break
-            alive = self.learner.learn(self.floor)
+            alive = self.learner.learn(self.floor, self.forced_levels())
             self.path.count = max(self.prefix, store.levels.count)
         self.engine.failed |= store.levels.count == 0 and not halted(store)
         self.dead = True
@@ -252,6 +261,14 @@ class Backjumping(DepthFirst):
             return False
         self.learner.forget_if_due()
         return True
+
+    @cfunc
+    @nogil
+    def forced_levels(self) -> i64:
+        count = self.floor
+        for i in range(self.floor, min(self.prefix, self.engine.store.levels.count)):
+            count += not self.decisions()[i].open
+        return count
 
     @cfunc
     @inline

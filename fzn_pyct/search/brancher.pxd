@@ -16,7 +16,7 @@ cdef class Brancher:
     cdef object guide_array
     cdef Var conflict
     cdef public bint by_activity  # while learning, the facts of recent conflicts come before any stage
-    cdef bint shown_first  # until set, the first stage is passed over
+    cdef readonly bint shown_first  # until set, the first stage is passed over
 
     cdef void* zeros(self, i64 count, i64 item_size) except *
     cdef bint branch(self, Decision* decision) noexcept nogil

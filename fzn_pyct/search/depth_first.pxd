@@ -33,8 +33,8 @@ cdef class DepthFirst:
     cdef i64 pause_at  # propagations, changes and the work of learning, together
     cdef readonly i64 nodes
     cdef readonly i64 failures
+    cdef readonly i64 solutions  # listed
     cdef readonly i64 peak_depth
-    cpdef Ending run(self, i64 failures=*, i64 nodes=*) except *
     cdef bint may_repeat(self) noexcept nogil
     cdef Decision* decisions(self) noexcept nogil
     cdef void extend(self, Decision decision) noexcept nogil

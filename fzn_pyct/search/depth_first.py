@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 from cython import (
-    NULL, address, bint, cast, ccall, cclass, cfunc, declare, double, exceptval, nogil, pointer,
-    sizeof, void,
+    NULL, address, bint, cast, cclass, cfunc, declare, double, nogil, pointer, sizeof, void,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.engine.engine import Engine
 from cython.cimports.fzn_pyct.propagators.toolkit import (
@@ -102,8 +101,6 @@ class DepthFirst:
                         self.dead = True
                         break
 
-    @ccall
-    @exceptval(check=True)
     def run(self, failures: i64 = -1, nodes: i64 = -1) -> Ending:
         """Go on to the next solution, or pause after so many more failures or nodes."""
         last_failure = self.failures + failures if failures >= 0 else LIMIT
@@ -211,6 +208,7 @@ class DepthFirst:
         """Put the solution by. True if the search is to go on before it is reported."""
         if self.listing is None:
             return False
+        self.solutions += 1
         values = self.listing.next_row()
         for i in range(self.shown_count):
             values[i] = self.engine.variable(self.shown[i]).min

@@ -1,27 +1,32 @@
 """When to learn. It goes by counts and never by the clock, so a seed still fixes the run.
 
-Under `auto` a search starts plain, which ends easy models. Then learning gets a trial, and goes on
-while its clauses leave out a fair share of the decisions. Where they do not, as in random tables,
-each costs more than the tree it cuts off; the next trial then waits for much more plain search.
+Under `auto` a search starts plain, which ends easy models and shows what a failure costs. Then
+learning gets a trial. It is dropped if its clauses name nearly every decision, and so rule out
+little but the branch itself, while they are dear or seldom used again. The next trial then waits
+for much more plain search.
 """
 
+import operator
 import os
 import sys
 import threading
 from collections import deque
-from typing import Any
+from typing import Any, NamedTuple
 
 from fzn_pyct.engine.engine import Engine
 from fzn_pyct.learning.learner import Learner
 from fzn_pyct.limits import LARGEST_VALUE
 
 # In effort, which counts propagations and the steps of learning.
-FIRST_PLAIN = 200_000
-FIRST_TRIAL = 50_000
+FIRST_PLAIN = 500_000
+FIRST_TRIAL = 30_000
 LONGEST_INTERVAL = 500_000
-PLAIN_PER_TRIAL = 30
-FEWEST_NOGOODS = 8  # for a verdict
-MOST_SHARE = 0.8  # of the levels that the mean clause may span
+PLAIN_PER_TRIAL = 40
+FEWEST_NOGOODS = 30  # for a verdict, unless they are ruinous
+MOST_NOGOODS = 4000  # on trial; turning back after that would lose more than it saves
+WIDE_SHARE = 0.8  # of the decisions, in the mean clause
+FEW_RECALLS = 1.4  # uses of learnt clauses for each conflict; the first is each one's own
+DEAR, RUINOUS = 25, 400  # failures of plain search for the effort of one conflict
 MOST_BATCHES = 256  # kept for threads that have yet to read them
 
 
@@ -44,42 +49,77 @@ class Exchange:
             self._read[id(learner)] = self._posted
 
 
+class Counts(NamedTuple):
+    effort: int = 0
+    failures: int = 0
+    solutions: int = 0
+    nogoods: int = 0
+    levels_spanned: int = 0
+    levels_deep: int = 0
+    recalls: int = 0
+
+    @staticmethod
+    def of(search: Any) -> "Counts":
+        learnt = [getattr(search.learner, name, 0) for name in Counts._fields[3:]]
+        return Counts(search.effort, search.failures, search.solutions, *learnt)
+
+    def since(self, earlier: "Counts") -> "Counts":
+        return Counts(*map(operator.sub, self, earlier))
+
+
 class Governor:
     def __init__(self, mode: str, exchange: Exchange | None = None) -> None:
         self._mode = mode
         self._exchange = exchange
         self._wanted = mode == "on"
         self._plain_until = FIRST_PLAIN
-        self._trial_began = 0
-        self._seen = 0, 0, 0
+        self._turned = Counts()  # when learning was last turned on or off
+        self._plain_price = 1.0  # effort for each failure
+
+    def forbid(self) -> None:
+        """Before the search begins."""
+        self._mode, self._wanted = "off", False
 
     def make_learner(self, engine: Engine) -> Learner:
         return Learner(engine)
 
     def review(self, search: Any) -> tuple[bool, int]:
         """Whether the search should learn, and the effort until it asks again."""
-        effort = search.effort
-        if search.learning and self._exchange is not None:
-            self._exchange.trade(search.learner)
         if os.environ.get("PYCT_TRACE") and search.learning:
             l = search.learner
             n = l.nogoods or 1
             print(
-                f"(lbd {l.levels_spanned // n} dep {l.levels_deep // n} len {l.literals // n} bj {l.backjumps / n:.2f} eff {effort // n} use {l.recalls / n:.1f} def {l.defaults / n:.1f})",
+                f"(lbd {l.levels_spanned / n:.0f}/{l.levels_deep / n:.0f} len {l.literals // n} eff {(search.effort - self._turned.effort) // n} pp {self._plain_price:.0f} use {l.recalls / n:.1f} def {l.defaults / n:.1f})",
                 file=sys.stderr,
             )
+        if search.learning and self._exchange is not None:
+            self._exchange.trade(search.learner)
         if self._mode != "auto":
             return self._wanted, LONGEST_INTERVAL if self._wanted else LARGEST_VALUE
-        if not self._wanted and effort >= self._plain_until:
-            self._wanted, self._trial_began = True, effort
-        elif self._wanted and search.learning and not self._pays(search.learner):
-            self._wanted = False
-            self._plain_until = effort + PLAIN_PER_TRIAL * (effort - self._trial_began) + 4 * effort
-        if self._wanted != search.learning or self._wanted:
-            return self._wanted, min(max(effort - self._trial_began, FIRST_TRIAL), LONGEST_INTERVAL)
-        return False, self._plain_until - effort
+        now = Counts.of(search)
+        stretch = now.since(self._turned)
+        if not self._wanted and now.effort >= self._plain_until:
+            self._wanted, self._turned = True, now
+            self._plain_price = stretch.effort / max(stretch.failures, 1)
+            return True, FIRST_TRIAL
+        if self._wanted and search.learning and not self._pays(stretch, search.is_mostly_tables):
+            self._wanted, self._turned = False, now
+            self._plain_until = 5 * now.effort + PLAIN_PER_TRIAL * stretch.effort
+        if self._wanted or search.learning:
+            return self._wanted, min(max(stretch.effort // 2, FIRST_TRIAL), LONGEST_INTERVAL)
+        return False, self._plain_until - now.effort
 
-    def _pays(self, learner: Learner) -> bool:
-        counts = learner.nogoods, learner.levels_spanned, learner.levels_deep
-        nogoods, spanned, deep = (now - then for now, then in zip(counts, self._seen, strict=True))
-        return nogoods < FEWEST_NOGOODS or spanned < MOST_SHARE * deep
+    def _pays(self, trial: Counts, mostly_tables: bool) -> bool:
+        if trial.solutions > max(trial.nogoods, FEWEST_NOGOODS):
+            return False  # the time goes into listing
+        if (
+            not 0 < trial.nogoods < MOST_NOGOODS
+            or trial.levels_spanned < WIDE_SHARE * trial.levels_deep
+        ):
+            return True
+        price = trial.effort / trial.nogoods / self._plain_price
+        if trial.nogoods < FEWEST_NOGOODS:
+            return price < (DEAR if mostly_tables else RUINOUS)
+        settled = trial.nogoods > MOST_NOGOODS // 4  # clauses take a while to be of use again
+        forgotten = settled and trial.recalls < FEW_RECALLS * trial.nogoods
+        return not (mostly_tables or forgotten or price > DEAR)

@@ -22,6 +22,20 @@ FIRST_BATCH = 16  # nodes between two looks at the clock; it grows while they go
 BATCH_SECONDS = 0.001
 
 
+class HostPiece(np.ndarray):
+    """A piece that a device has handed back for the CPU to search."""
+
+
+def split(piece: Piece, most: int | None) -> list[Piece]:
+    """Cut off so many of its parts, nearest the root first. All come in the order of the tree."""
+    parts = []
+    for depth in np.flatnonzero(piece[:, _OPEN])[:most]:
+        piece[depth, _OPEN] = 0
+        parts.append(piece[: depth + 1].copy())
+        parts[-1][depth, _OPERATOR] ^= 1
+    return [piece, *reversed(parts)]
+
+
 class Pieces:
     """The pieces that wait, roughly in depth-first order."""
 
@@ -37,12 +51,10 @@ class Pieces:
     def give_back(self, rest: Piece, workers: int) -> None:
         """Cut off its largest parts, those nearest the root, until enough pieces wait."""
         wanted = max(PIECES_PER_WORKER * workers - len(self.waiting), 0)
-        for depth in np.flatnonzero(rest[:, _OPEN])[:wanted]:
-            rest[depth, _OPEN] = 0
-            other_side = rest[: depth + 1].copy()
-            other_side[depth, _OPERATOR] ^= 1
-            self.waiting.appendleft(other_side)
-        self.waiting.appendleft(rest)
+        self.put_first(split(rest, wanted))
+
+    def put_first(self, pieces: Sequence[Piece]) -> None:
+        self.waiting.extendleft(reversed(pieces))
 
 
 def equalities(pairs: Sequence[tuple[int, int]]) -> Piece:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from fzn_pyct.engine.variable import IntVar
 
@@ -24,6 +25,7 @@ class Plan:
     shown: Sequence[IntVar]  # a solution is the values of these
     declared: Sequence[IntVar]  # the model's own variables
     everything: Sequence[IntVar]
+    tables: Sequence[tuple[Sequence[IntVar], Any]] = ()  # the positive ones, with their Relations
     assumed: Sequence[IntVar] = ()  # Booleans, where they are not posted as true
     objective: IntVar | None = None
     sense: int = 1  # 1 minimises and -1 maximises; sense * objective is the cost

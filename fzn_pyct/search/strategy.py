@@ -47,18 +47,18 @@ class Strategy:
         self.search = Backjumping(engine, plan, many, governor or Governor("off"))
         self.restarts = 0
         self.objective_bound: int | None = None  # from propagation at the root
-        self._plan = plan
+        self.plan = plan
         self._seed = seed
-        self._listing = many and plan.objective is None
+        self.listing = many and plan.objective is None
         self._free = free or not plan.annotated
 
     @property
     def restarts_itself(self) -> bool:
-        return self._free or self._plan.cutoffs is not None or bool(self._plan.relaxed)
+        return self._free or self.plan.cutoffs is not None or bool(self.plan.relaxed)
 
     def branchers(self) -> list[Brancher]:
         """The first is the one to use without restarts; restarts take them in turn."""
-        plan = self._plan
+        plan = self.plan
         if not self.engine.propagate():
             self.engine.fail()
         elif plan.objective is not None:
@@ -79,10 +79,10 @@ class Strategy:
         self, phases: Sequence[Phase], tiers: list[Sequence[IntVar]], choice: int = Choice.LOW
     ) -> Brancher:
         """After the given phases, weighted degree over each tier, then over all that is left."""
-        plan = self._plan
+        plan = self.plan
         covered = {plan.objective, *(x for phase in phases for x in phase.variables)}
         selection = Selection.LAST_CONFLICT
-        shown = Phase(plan.shown if self._listing else (), Selection.LAST_CONFLICT, Choice.LOW)
+        shown = Phase(plan.shown if self.listing else (), Selection.LAST_CONFLICT, Choice.LOW)
         phases = [shown, *plan.warm_starts, *phases]
         for tier in [*tiers, plan.everything]:
             rest = [
@@ -106,7 +106,7 @@ class Strategy:
         return advance(self.search, observer) is Ending.EXHAUSTED
 
     def _restart(self, observer: Observer, branchers: list[Brancher]) -> bool:
-        plan, engine, search = self._plan, self.engine, self.search
+        plan, engine, search = self.plan, self.engine, self.search
         cutoffs = plan.cutoffs or partial(geometric_cutoffs, RESTART_GROWTH, RESTART_SCALE)
         turns = ((cutoff, brancher) for cutoff in cutoffs() for brancher in branchers)
         nogoods = Nogoods(engine)
@@ -133,7 +133,7 @@ class Strategy:
                 diver.improve(observer, effort_of(search) - before)
 
     def _diver(self, branchers: list[Brancher]) -> Diver:
-        plan = self._plan
+        plan = self.plan
         at_random = self._brancher([], [plan.searched or plan.declared], Choice.INDOMAIN_RANDOM)
         dives = plan_dives(self.engine, plan, [*branchers, at_random])
         return Diver(self.search, dives, self._seed)

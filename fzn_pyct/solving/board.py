@@ -35,6 +35,7 @@ class Board:
         self.changed = threading.Condition()
         self.settled = threading.Event()  # the workers have nothing more to say
         self.outbox: deque[Solution | str] = deque()  # solutions and warnings
+        self.notes: list[str] = []  # for -v
         self.best: Solution | None = None
         self.incumbent: tuple[int, Any] | None = None  # its cost, and every variable
         self.solution_count = 0
@@ -80,6 +81,9 @@ class Board:
             if message not in self._warned:
                 self._warned.add(message)
                 self.outbox.append(message)
+
+    def note_no_device_search(self, reason: Exception) -> None:
+        self.notes.append(f"the search stays on the CPU because of {reason}")
 
     def report(self, search: Any) -> None:
         """Take what a search has found."""

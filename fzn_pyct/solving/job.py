@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from fzn_pyct.flatzinc.reader import read, read_file
 from fzn_pyct.model import Model
@@ -32,21 +33,44 @@ def work(board: Board, source: Model | Path | bytes | None, started: float) -> N
     board.find_core = partial(find_core, board, model)
     exchange = Exchange() if options.threads > 1 else None
 
-    def prepare(worker: int) -> Strategy:
+    posted: dict[int, Strategy] = {}
+
+    def post(worker: int) -> Strategy:
         engine, plan = post_model(model, tables, board.signals, board.checkpoint)
         governor = Governor(options.learning, exchange)
         seed = options.seed + worker
-        strategy = Strategy(engine, plan, options.free_search, seed, board.limit > 1, governor)
+        return Strategy(engine, plan, options.free_search, seed, board.limit > 1, governor)
+
+    def prepare(worker: int) -> Strategy:
+        strategy = posted.pop(worker, None) or post(worker)
         meter.watch(strategy)
         return strategy
 
+    def plan_offload() -> Any:
+        """Where the device cannot search, `search` lets it propagate the tables instead."""
+        from fzn_pyct.gpu.outline import check_names
+        from fzn_pyct.gpu.reading import Unsupported
+        from fzn_pyct.solving.offload import Offload
+
+        try:
+            check_names(model)
+            posted[0] = post(0)
+            return Offload(board, meter, tables.accelerate(), posted[0])
+        except Unsupported as reason:
+            board.note_no_device_search(reason)
+            if tables.gpu_mode == "search":
+                tables.gpu_mode = "uf"
+                posted.clear()
+            return None
+
     try:
+        offload = plan_offload() if _may_search_on_device(model, tables) else None
         if options.cluster is not None:
             from fzn_pyct.solving.cluster import search_on_cluster
 
             search_on_cluster(board, model, meter)
-        elif options.threads > 1:
-            search_in_threads(board, prepare, meter)
+        elif options.threads > 1 or offload:
+            search_in_threads(board, prepare, meter, offload)
         else:
             board.conclude(prepare(0).solve(board))
     finally:
@@ -55,3 +79,13 @@ def work(board: Board, source: Model | Path | bytes | None, started: float) -> N
         tables.close()
     if sum(s.engine.variable_count for s in held) + len(model.constraints) > LARGE_MODEL:
         board.linger()
+
+
+def _may_search_on_device(model: Model, tables: SharedTables) -> bool:
+    options = tables.options
+    if tables.gpu_mode not in ("auto", "search") or options.gpu_backend == "off" or options.cluster:
+        return False
+    return any(
+        "gpu" in item.annotations or (options.gpu_all and "_table_" in item.name)
+        for item in model.constraints
+    )

@@ -65,6 +65,28 @@ cdef inline void retain(LiveRows* live, u64* mask, u64 flip) noexcept nogil:
     write(live.store, &live.limit, limit)
 
 
+cdef inline void retain_anew(LiveRows* live, u64* mask, u64 flip, u64* fresh, i64 words) noexcept nogil:
+    # The same into new memory. While most words have rows, that is less than the trail would take.
+    cdef u64* old = live.words
+    cdef i32* index = live.index
+    cdef i64 i, w, limit = 0, count = 0
+    for w in range(words):
+        fresh[w] = old[w] & (mask[w] ^ flip)
+    for i in range(live.limit):
+        w = index[i]
+        index[i] = index[limit]
+        index[limit] = w
+        limit += fresh[w] != 0
+        count += popcount(fresh[w])
+    if live.dead_count + live.count - count < live.dead_room:
+        for w in range(words):
+            record_deaths(live, w, old[w] ^ fresh[w])
+    else:
+        live.dead_count = live.dead_room
+    live.count = count
+    write(live.store, &live.words, <i64>fresh)
+    write(live.store, &live.limit, limit)
+
 cdef inline i64 meeting_word(LiveRows* live, u64* line) noexcept nogil:
     # A word in which the line has a live row, or -1.
     cdef i64 i, w

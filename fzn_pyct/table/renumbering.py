@@ -45,6 +45,9 @@ class Renumbering(Propagator):
             raise MemoryError
         self.watch(0, 2, ON_CHANGE)
 
+    def mapping(self) -> tuple:
+        return self.x.number, self.code.number, self.low, self.keeps_values
+
     @cfunc
     @nogil
     def propagate(self) -> Outcome:

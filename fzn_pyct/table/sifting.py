@@ -56,7 +56,6 @@ class SiftingTable(CompactTable):
             self.fields[j] = Field(self.scope[j], column.low, bit >> 6, bit & 63, mask, 0)
             bit += column.span
         self.most_rows = min(LONGEST_FRAME // self.width, relation.row_count)
-        workspace.open_frames()
         if relation.row_count * self.width <= ALWAYS_SIFTED_WORDS:
             self.frame = relation.signatures
             self.frame_rows = relation.row_count
@@ -85,7 +84,7 @@ class SiftingTable(CompactTable):
     @inline
     @nogil
     def has_room(self, rows: i64) -> bint:
-        return self.workspace.free + rows * self.width <= self.workspace.end
+        return self.workspace.free + rows * self.width <= self.workspace.end_of_frames
 
     @cfunc
     @inline

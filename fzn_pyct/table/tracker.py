@@ -16,13 +16,16 @@ from cython.cimports.fzn_pyct.propagators.toolkit import (
     ALL, HEAVY, ON_CHANGE, SavedCell, bit_of, bits_between, contains, fixed, grow, i32, i64,
     lowest_bit, popcount, save, take_note, u64, use_bits, word_of, write,
 )  # fmt: skip
-from cython.cimports.fzn_pyct.table.live_rows import is_live, kill_row, list_rows, retain
+from cython.cimports.fzn_pyct.table.live_rows import (
+    is_live, kill_row, list_rows, retain, retain_anew,
+)  # fmt: skip
 from cython.cimports.fzn_pyct.table.relation import Column, Relation
 from cython.cimports.fzn_pyct.table.tracker import Slot
 from cython.cimports.fzn_pyct.table.workspace import Workspace
 from cython.cimports.libc.string import memcpy
 
 ROW_COST = declare(i64, 4)  # of testing one row's cell, in word operations
+SHORTEST_COPIED = declare(i64, 8)  # words of rows
 LANES = declare(i64, 4)  # a pass over all words in vectors pays when one in this many is live
 
 
@@ -72,6 +75,7 @@ class RowTracker(Condition):
 
         spare = workspace.scratch("explaining", 8 * (self.stride + 3 * self.arity))
         self.spare = cast(pointer[i64], spare)
+        workspace.open_stack()
         live = address(self.live)
         live.store = self.store
         live.count = relation.row_count
@@ -190,7 +194,13 @@ def apply_supports(
         for k in range(2, count):
             for i in range(live.limit):
                 mask[live.index[i]] |= lines[k][live.index[i]]
-    retain(live, mask, ALL if by_loss else 0)
+    fresh = table.workspace.free
+    dense: bint = 2 * live.limit > table.stride and table.stride > SHORTEST_COPIED
+    if dense and table.store.levels.count and fresh + table.stride <= table.workspace.end:
+        write(table.store, address(table.workspace.free), cast(i64, fresh + table.stride))
+        retain_anew(live, mask, ALL if by_loss else 0, fresh, table.stride)
+    else:
+        retain(live, mask, ALL if by_loss else 0)
 
 
 @cfunc

@@ -5,6 +5,7 @@ cdef class Workspace:
     cdef readonly bint avx2
     cdef list buffers
     cdef dict largest
-    cdef u64* free  # trailed: the top of the stack of frames
-    cdef u64* end  # no frame may reach past this; room for one more lies beyond it
+    cdef u64* free  # trailed: the top of a stack of row sets and of frames (sifting.py)
+    cdef u64* end  # room for one frame, as scratch memory, lies beyond it
+    cdef u64* end_of_frames  # they only save time, so most of the stack is left to the row sets
     cdef void* scratch(self, str purpose, i64 size) except *

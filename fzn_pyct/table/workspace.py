@@ -6,7 +6,8 @@ import numpy as np
 from cython import NULL, cast, cclass, cfunc, exceptval, final, p_void, pointer
 from cython.cimports.fzn_pyct.propagators.toolkit import data_of, has_avx2, i64, u64
 
-FRAME_WORDS = 1 << 22  # for all the frames of sifting.py; pages never used cost nothing
+STACK_WORDS = 1 << 23  # pages never used cost nothing
+FRAME_WORDS = 1 << 20
 LONGEST_FRAME = 1 << 14  # words
 
 
@@ -28,9 +29,10 @@ class Workspace:
             self.buffers.append(self.largest[purpose])
         return data_of(self.largest[purpose])
 
-    def open_frames(self) -> None:
+    def open_stack(self) -> None:
         if self.free == NULL:
-            size = 8 * (FRAME_WORDS + LONGEST_FRAME + 4)
+            size = 8 * (STACK_WORDS + LONGEST_FRAME + 4)
             self.buffers.append(np.empty(size, np.uint8))
             self.free = cast(pointer[u64], data_of(self.buffers[-1]))
-            self.end = self.free + cast(i64, FRAME_WORDS)
+            self.end = self.free + cast(i64, STACK_WORDS)
+            self.end_of_frames = self.free + cast(i64, FRAME_WORDS)

@@ -2,7 +2,9 @@
 // and refuses what a device would. It shows that they are right, and nothing about their speed.
 //
 //   STANDIN_MEMORY=bytes     the device's memory
-//   STANDIN_FAIL_LAUNCH=n    launch n fails, and so does every call after it
+//   STANDIN_FAIL_LAUNCH=n    launch n fails, and so does every call after it, even a pop
+//   STANDIN_REJECT=n         the first n modules are refused, as a stale binary would be
+//   STANDIN_STREAMS=n        streams, and as many pinned buffers, that may exist at once
 //   STANDIN_FAIL_INIT=1      there is no device
 //   STANDIN_ARCHITECTURE=89  the compute capability
 //   STANDIN_TRACE=file       gets a line for each allocation, copy and launch
@@ -23,14 +25,13 @@
 struct CUctx_st {};
 struct CUmod_st {};
 struct CUstream_st { std::vector<std::function<CUresult()>> pending; };
-struct CUfunc_st { decltype(update_rows) *kernel; };
+struct CUfunc_st { decltype(update_rows) *kernel; unsigned threads; };
 
 namespace {
 
 struct Arguments {
-  CUdeviceptr cells, packet;
-  unsigned numbers[5];
-} __attribute__((packed));
+  CUdeviceptr data, packet;
+};
 using Blocks = std::map<size_t, size_t>;  // sizes by address
 
 constexpr size_t PAGE = 4096;
@@ -41,9 +42,11 @@ CUctx_st primary;
 thread_local int contexts_pushed;
 Blocks device_memory, pinned_memory;
 size_t allocated;
-long launches;
-std::map<std::string, CUfunc_st> functions = {{"update_rows", {update_rows}},
-                                              {"filter_values", {filter_values}}};
+long launches, streams, modules;
+#define NAMED(kernel, threads) {#kernel, {kernel, threads}}
+std::map<std::string, CUfunc_st> functions = {
+    NAMED(update_table, BLOCK), NAMED(reduce_masks, BLOCK),  NAMED(filter_domains, BLOCK),
+    NAMED(update_rows, BLOCK),  NAMED(filter_values, BLOCK), NAMED(search_pieces, TEAM)};
 
 long setting(const char *name, long otherwise) {
   return getenv(name) ? atol(getenv(name)) : otherwise;
@@ -79,10 +82,7 @@ CUresult copy(bool upload, CUdeviceptr device, void *host, size_t size, CUstream
 }
 
 CUresult run_grid(CUfunc_st function, Dim grid, unsigned block, Arguments a) {
-  threads::kernel = [&] {
-    function.kernel((unsigned *)a.cells, (unsigned *)a.packet, a.numbers[0], a.numbers[1],
-                    a.numbers[2], a.numbers[3], a.numbers[4]);
-  };
+  threads::kernel = [&] { function.kernel((unsigned *)a.data, (unsigned *)a.packet); };
   gridDim = grid;
   for (unsigned y = 0; y < grid.y; y++)
     for (unsigned x = 0; x < grid.x; x++) {
@@ -135,6 +135,11 @@ CUresult cuDeviceComputeCapability(int *major, int *minor, CUdevice) {
   ANSWER(minor, setting("STANDIN_ARCHITECTURE", 89) % 10);
 }
 
+CUresult cuDeviceGetAttribute(int *value, CUdevice_attribute attribute, CUdevice) {
+  if (attribute != CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT) return CUDA_ERROR_INVALID_VALUE;
+  ANSWER(value, 1);
+}
+
 CUresult cuDevicePrimaryCtxRetain(CUcontext *context, CUdevice) { ANSWER(context, &primary); }
 CUresult cuCtxPushCurrent(CUcontext context) {
   if (context != &primary) return CUDA_ERROR_INVALID_CONTEXT;
@@ -143,6 +148,7 @@ CUresult cuCtxPushCurrent(CUcontext context) {
 }
 CUresult cuCtxPopCurrent(CUcontext *context) {
   if (!contexts_pushed) return CUDA_ERROR_INVALID_CONTEXT;
+  if (broken) return broken;
   contexts_pushed--;
   ANSWER(context, &primary);
 }
@@ -170,6 +176,7 @@ CUresult cuMemFree(CUdeviceptr address) {
 }
 CUresult cuMemHostAlloc(void **address, size_t size, unsigned) {
   NEEDS_CONTEXT;
+  if ((long)pinned_memory.size() >= setting("STANDIN_STREAMS", 16)) return CUDA_ERROR_OUT_OF_MEMORY;
   trace("allocate");
   pinned_memory[(size_t)(*address = malloc(size))] = size;
   return CUDA_SUCCESS;
@@ -194,10 +201,13 @@ CUresult cuMemcpyHtoD(CUdeviceptr to, const void *from, size_t size) {
 
 CUresult cuStreamCreate(CUstream *stream, unsigned) {
   NEEDS_CONTEXT;
+  if (streams >= setting("STANDIN_STREAMS", 16)) return CUDA_ERROR_OUT_OF_MEMORY;
+  streams++;
   ANSWER(stream, new CUstream_st);
 }
 CUresult cuStreamDestroy(CUstream stream) {
   NEEDS_CONTEXT;
+  streams--;
   delete stream;
   return CUDA_SUCCESS;
 }
@@ -209,12 +219,9 @@ CUresult cuStreamSynchronize(CUstream stream) {
   return CUDA_SUCCESS;
 }
 
-CUresult cuModuleLoadDataEx(CUmodule *module, const void *image, unsigned count,
-                            CUjit_option *options, void **values) {
+CUresult cuModuleLoadData(CUmodule *module, const void *image) {
   NEEDS_CONTEXT;
-  for (unsigned k = 0; k < count; k++)
-    if (options[k] == CU_JIT_INFO_LOG_BUFFER_SIZE_BYTES || options[k] == CU_JIT_ERROR_LOG_BUFFER_SIZE_BYTES)
-      values[k] = 0;
+  if (++modules <= setting("STANDIN_REJECT", 0)) return CUDA_ERROR_NO_BINARY_FOR_GPU;
   if (memcmp(image, "\177ELF", 4)) return CUDA_ERROR_INVALID_IMAGE;
   static CUmod_st only;
   ANSWER(module, &only);
@@ -228,22 +235,18 @@ CUresult cuModuleGetFunction(CUfunction *function, CUmodule, const char *name) {
   if (!functions.count(name)) return CUDA_ERROR_NOT_FOUND;
   ANSWER(function, &functions[name]);
 }
-CUresult cuFuncSetBlockShape(CUfunction, int, int, int) {
-  NEEDS_CONTEXT;
-  return CUDA_SUCCESS;
-}
 CUresult cuLaunchKernel(CUfunction function, unsigned x, unsigned y, unsigned z, unsigned block,
-                        unsigned block_y, unsigned block_z, unsigned, CUstream stream, void **,
-                        void **extra) {
+                        unsigned block_y, unsigned block_z, unsigned, CUstream stream,
+                        void **given, void **extra) {
   NEEDS_CONTEXT;
   if (!x || x >= 1u << 31 || !y || y > 65535 || z != 1) return CUDA_ERROR_INVALID_VALUE;
-  if (!block || block > BLOCK || block_y * block_z != 1) return CUDA_ERROR_INVALID_VALUE;
-  if (!extra || *(size_t *)extra[3] != sizeof(Arguments)) return CUDA_ERROR_INVALID_VALUE;
-  Arguments arguments = *(Arguments *)extra[1];
+  if (block != function->threads || block_y * block_z != 1) return CUDA_ERROR_INVALID_VALUE;
+  if (extra || !given) return CUDA_ERROR_INVALID_VALUE;
+  Arguments arguments = {*(CUdeviceptr *)given[0], *(CUdeviceptr *)given[1]};
   trace("launch");
   bool fails = ++launches == setting("STANDIN_FAIL_LAUNCH", 0);
   return enqueue(stream, [=] {
-    if (!inside(device_memory, arguments.cells, 4) || !inside(device_memory, arguments.packet, 4))
+    if (!inside(device_memory, arguments.data, 4) || !inside(device_memory, arguments.packet, 4))
       return broken = CUDA_ERROR_ILLEGAL_ADDRESS;
     return fails ? broken = CUDA_ERROR_LAUNCH_FAILED : run_grid(*function, {x, y, z}, block, arguments);
   });

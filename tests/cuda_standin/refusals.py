@@ -1,30 +1,32 @@
-"""Misuse the stand-in through PyCUDA, and print the name of each misuse that it refuses."""
+"""Misuse the stand-in, and print the name of each misuse that it refuses."""
+
+import ctypes
 
 import numpy as np
-import pycuda.driver as driver
 
+from fzn_pyct.gpu.backend import DeviceError
 from fzn_pyct.gpu.cuda import Cuda
 
 
-def attempt(name, action):
+def attempt(name, *call):
     try:
-        action()
-    except driver.Error:
+        backend.call(*call)
+    except DeviceError:
         print(name)
 
 
 backend = Cuda(0)
-attempt("no context", lambda: driver.mem_alloc(16))
+attempt("no context", "cuMemAlloc_v2", ctypes.byref(ctypes.c_uint64()), 16)
+zeros = np.zeros(1025, np.uint32)
+memory = ctypes.c_uint64(backend.store(zeros[:1024]))
+arguments = (ctypes.c_void_p * 2)(ctypes.addressof(memory), ctypes.addressof(memory))
 with backend.current():
-    memory = driver.mem_alloc(4096)
-    kernel = backend.kernels["update_rows"]
-    arguments = int(memory), int(memory), 256, 0, 8, 0, 0
-    attempt("a right launch", lambda: kernel.prepared_call((1, 1), (256, 1, 1), *arguments))
-    attempt("long copy", lambda: driver.memcpy_htod(memory, np.zeros(4097, np.uint8)))
-    attempt("empty grid", lambda: kernel.prepared_call((0, 1), (256, 1, 1), *arguments))
-    attempt("large block", lambda: kernel.prepared_call((1, 1), (512, 1, 1), *arguments))
-    kernel.prepare("PPIIII")
-    attempt("short arguments", lambda: kernel.prepared_call((1, 1), (256, 1, 1), *arguments[:-1]))
-    memory.free()
-kernel = None
+    attempt("long copy", "cuMemcpyHtoD_v2", memory, zeros.ctypes.data, zeros.nbytes)
+    for name, blocks, threads in (
+        ("a right launch", 1, 128),
+        ("empty grid", 0, 128),
+        ("wrong block", 1, 64),
+    ):
+        shape = blocks, 1, 1, threads, 1, 1
+        attempt(name, "cuLaunchKernel", backend._kernels[0], *shape, 0, 0, arguments, None)
 backend.close()

@@ -1,15 +1,18 @@
-// Runs CUDA kernels on the host: a fiber for each thread of a block, so that barriers and warp
-// votes wait for the other threads as they do on a device.
+// Runs CUDA kernels on the host: a fiber for each thread of a block, so that barriers
+// wait for the other threads as they do on a device.
 #pragma once
 #include <setjmp.h>
 #include <ucontext.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <functional>
 #include <vector>
 
 #define __global__
-#define __launch_bounds__(threads)
+#define __device__
+#define __forceinline__ inline
+#define __launch_bounds__(...)
 #define __shared__ static
 
 struct Dim { unsigned x, y, z; };
@@ -17,31 +20,28 @@ static Dim threadIdx, blockIdx, gridDim;
 
 namespace threads {
 
-enum State { RUNNABLE, AT_BARRIER, AT_VOTE, FINISHED };
+enum State { RUNNABLE, AT_BARRIER, FINISHED };
 struct Fiber {
   jmp_buf resume;
   State state;
-  unsigned vote, answer;
   std::vector<char> stack;
 };
 
-constexpr unsigned MOST = 1024, WARP = 32;
+constexpr unsigned MOST = 1024;
 static Fiber fibers[MOST];
 static jmp_buf scheduler;
 static std::function<void()> kernel;
 
-inline unsigned wait(State state, unsigned vote) {
+inline void wait(State state) {
   Fiber &self = fibers[threadIdx.x];
   self.state = state;
-  self.vote = vote != 0;
   if (!_setjmp(self.resume)) _longjmp(scheduler, 1);
-  return fibers[threadIdx.x].answer;
 }
 
 inline void run_kernels() {
   for (;;) {
     kernel();
-    wait(FINISHED, 0);
+    wait(FINISHED);
   }
 }
 
@@ -58,14 +58,11 @@ inline void resume(unsigned thread) {
   setcontext(&start);
 }
 
-// Lets threads first..end go on if all of them wait in `state`.
-inline bool release(unsigned first, unsigned end, State state) {
-  unsigned answer = 0;
-  for (unsigned t = first; t < end; t++) {
+// Lets the threads go on if all of them wait in `state`.
+inline bool release(unsigned size, State state) {
+  for (unsigned t = 0; t < size; t++)
     if (fibers[t].state != state) return false;
-    answer |= fibers[t].vote << (state == AT_VOTE ? t % WARP : 0);
-  }
-  for (unsigned t = first; t < end; t++) fibers[t].state = RUNNABLE, fibers[t].answer = answer;
+  for (unsigned t = 0; t < size; t++) fibers[t].state = RUNNABLE;
   return true;
 }
 
@@ -80,16 +77,25 @@ inline bool run_block(unsigned size) {
       unsigned t = backwards ? size - 1 - k : k;
       if (fibers[t].state == RUNNABLE) resume(t);
     }
-    progress = release(0, size, AT_BARRIER);
-    for (unsigned t = 0; t + WARP <= size; t += WARP) progress |= release(t, t + WARP, AT_VOTE);
+    progress = release(size, AT_BARRIER);
   }
-  return release(0, size, FINISHED);
+  return release(size, FINISHED);
 }
 
 }  // namespace threads
 
-inline void __syncthreads() { threads::wait(threads::AT_BARRIER, 0); }
-inline int __syncthreads_or(int vote) { return threads::wait(threads::AT_BARRIER, vote); }
-inline unsigned __ballot_sync(unsigned, int vote) { return threads::wait(threads::AT_VOTE, vote); }
-inline void atomicOr(unsigned *word, unsigned bits) { *word |= bits; }
-inline void atomicAnd(unsigned *word, unsigned bits) { *word &= bits; }
+inline void __syncthreads() { threads::wait(threads::AT_BARRIER); }
+inline int __popc(unsigned word) { return __builtin_popcount(word); }
+inline int __clz(unsigned word) { return __builtin_clz(word); }
+using std::max, std::min;
+#define ATOMIC(name, result)                                     \
+  template <class T, class U> T name(T *cell, U given) {         \
+    T old = *cell, value = given;                                \
+    return *cell = result, old;                                  \
+  }
+ATOMIC(atomicAdd, old + value)
+ATOMIC(atomicAnd, old & value)
+ATOMIC(atomicExch, value)
+ATOMIC(atomicMax, max(old, value))
+ATOMIC(atomicMin, min(old, value))
+ATOMIC(atomicOr, old | value)

@@ -1,0 +1,97 @@
+"""The device tables of one engine, and the one Link that they share."""
+
+import weakref
+from concurrent.futures import Future
+from typing import Any
+
+from fzn_pyct.engine.engine import Engine
+from fzn_pyct.engine.variable import IntVar
+from fzn_pyct.gpu.accelerator import Accelerator
+from fzn_pyct.gpu.backend import Backend
+from fzn_pyct.gpu.device_table import DeviceTable
+from fzn_pyct.gpu.layout import packet_words
+from fzn_pyct.propagators.guard import Guard
+from fzn_pyct.table.relation import Relation
+from fzn_pyct.table.workspace import Workspace
+
+FEWEST_CELLS = 1 << 22  # of a table that `auto` may ever send
+WORD_OPERATIONS_PER_SECOND = 1e9
+ROUND_TRIPS_TIMED = 3
+
+
+class Port:
+    def __init__(self, accelerator: Accelerator, engine: Engine, mode: str) -> None:
+        self._accelerator = accelerator
+        self._engine = weakref.ref(engine)
+        self._mode = mode
+        self._waiting: dict[DeviceTable, Relation] = {}
+        self._link: Any = None
+        self._least_work = 0
+        self._preparing: Future[None] | None = None
+
+    def post(
+        self, codes: list[IntVar], relation: Relation, guard: Guard, workspace: Workspace
+    ) -> bool:
+        """False if the table stays on the CPU."""
+        if self._mode == "auto":
+            if relation.signature_width or relation.row_count * relation.arity < FEWEST_CELLS:
+                return False
+        elif self._accelerator.stored(relation) is None:
+            return False
+        table = DeviceTable(self._engine(), codes, relation, guard, workspace)
+        table.await_device(self)
+        self._waiting[table] = relation
+        return True
+
+    def finish(self) -> None:
+        """When all are posted. Under `auto`, the first table that has need starts the rest."""
+        if self._mode != "auto" and self._waiting:
+            self._prepare()
+            self._connect()
+
+    def attend(self, table: DeviceTable, error: int) -> None:
+        if error:
+            self._accelerator.fault(error)
+        elif self._preparing is None:
+            self._preparing = self._accelerator.in_background(self._prepare)
+        elif self._preparing.done():
+            self._preparing.result()
+            self._connect()
+
+    def abort(self, error: Exception) -> None:
+        engine: Any = self._engine()
+        engine.abort(error)
+
+    def _prepare(self) -> None:
+        for relation in set(self._waiting.values()):
+            self._accelerator.stored(relation)
+        self._link = self._accelerator.attempt(self._open_link)
+
+    def _open_link(self, backend: Backend) -> Any:
+        sizes = [packet_words(relation) for relation in set(self._waiting.values())]
+        shared_words, words = max(sent for sent, _ in sizes), max(map(sum, sizes))
+        link = self._accelerator.link(backend, shared_words, words, propagating=True)
+        if self._mode in ("adaptive", "auto"):
+            self._least_work = round_trip_work(backend, link)
+        return link
+
+    def _connect(self) -> None:
+        waiting, self._waiting = self._waiting, {}
+        for table, relation in waiting.items():
+            stored = self._link and self._accelerator.stored(relation)
+            if stored:
+                table.connect(self._link, stored, self._mode, self._least_work)
+                self._accelerator.counts["gpuTables"] += 1
+            else:
+                table.disconnect()
+
+
+def round_trip_work(backend: Backend, link: Any) -> int:
+    """What the CPU does in the time of a propagation that has nothing to do."""
+    seconds = []
+    for _ in range(ROUND_TRIPS_TIMED):
+        error, taken = link.idle()
+        if error:
+            raise backend.failure(error)
+        seconds.append(taken)
+    return max(int(min(seconds) * WORD_OPERATIONS_PER_SECOND), 1)

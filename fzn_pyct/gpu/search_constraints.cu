@@ -1,0 +1,113 @@
+// Sums, comparisons and clauses in the search. Each prunes just what its CPU propagator does.
+
+typedef struct {  // pairs of a variable and its factor follow
+  int kind, count;
+  int equality;   // else the sum is at most the constant
+  int by_values;  // it is x - y = constant, and both have bits
+  int control, holds_on, forward, backward;  // as in propagators/guard.py
+  unsigned constant_low;
+  int constant_high;
+} Linear;
+
+typedef struct {
+  wide low, high;
+  int open;
+} Measure;
+
+// Of the terms first, first + step, ...
+DEVICE Measure measure(Search *s, GLOBAL const Linear *sum, int first, int step) {
+  GLOBAL const int *terms = (GLOBAL const int *)(sum + 1);
+  Measure m = {0, 0, 0};
+  for (int i = first; i < sum->count; i += step) {
+    int x = terms[2 * i];
+    wide factor = terms[2 * i + 1];
+    m.low += factor * (factor > 0 ? MIN(x) : MAX(x));
+    m.high += factor * (factor > 0 ? MAX(x) : MIN(x));
+    m.open += MIN(x) != MAX(x);
+  }
+  return m;
+}
+
+// The values of y + offset that fall in word w of x.
+DEVICE unsigned shifted_word(Search *s, int x, int w, int y, wide offset) {
+  wide start = (wide)VARIABLE(x)->base + 32 * w - offset - VARIABLE(y)->base;
+  unsigned word = 0;
+  for (int half = 0; half < 2; half++) {
+    wide k = (start >> 5) + half;
+    if (k < first_word(s, y) || k > last_word(s, y)) continue;
+    word |= half ? BITS(y)[k] << 1 << (31 - (int)(start & 31)) : BITS(y)[k] >> (int)(start & 31);
+  }
+  return word;
+}
+
+// Whether x = y + offset can hold; with `pruning`, x keeps only such values.
+DEVICE int overlap(Search *s, int x, int y, wide offset, int pruning) {
+  unsigned common = 0;
+  for (int w = first_word(s, x); w <= last_word(s, x); w++) {
+    unsigned word = shifted_word(s, x, w, y, offset);
+    common |= word & BITS(x)[w];
+    if (pruning) keep_bits(s, x, w, word);
+  }
+  return common != 0;
+}
+
+// `m` is of all the terms; this thread prunes those from `first` on.
+DEVICE void narrow_sum(Search *s, GLOBAL const Linear *sum, Measure m, int first, int step) {
+  GLOBAL const int *terms = (GLOBAL const int *)(sum + 1);
+  wide constant = (wide)sum->constant_high * 65536 * 65536 + sum->constant_low;
+  int control = sum->control, required = MIN(control) == sum->holds_on;
+  if (MIN(control) != MAX(control)) {
+    int impossible = m.low > constant || (sum->equality && m.high < constant);
+    if (sum->by_values && !impossible) impossible = !overlap(s, terms[0], terms[2], constant, 0);
+    int certain = !impossible && (sum->equality ? m.open == 0 : m.high <= constant);
+    if (first == 0 && impossible && sum->forward) impose(s, control, EQUALS, 1 - sum->holds_on);
+    if (first == 0 && certain && sum->backward) impose(s, control, EQUALS, sum->holds_on);
+    return;
+  }
+  if (!(required ? sum->forward : sum->backward)) return;
+  if (required && sum->by_values) {
+    overlap(s, terms[0], terms[2], constant, 1);
+    overlap(s, terms[2], terms[0], -constant, 1);
+    return;
+  }
+  // How far the sum may rise from its least value, and fall from its greatest.
+  wide rise = required ? constant - m.low : m.high - m.low;
+  wide fall = required == sum->equality ? m.high - constant - !required : m.high - m.low;
+  int unequal = !required && sum->equality;
+  if (unequal ? m.open == 0 && m.low == constant : rise < 0 || fall < 0) {
+    fail(s);
+    return;
+  }
+  if (unequal && m.open != 1) return;
+  for (int i = first; i < sum->count; i += step) {
+    int x = terms[2 * i], factor = terms[2 * i + 1];
+    wide size = factor > 0 ? factor : -factor, width = size * (MAX(x) - MIN(x));
+    if (unequal && width && (constant - m.low) % size == 0 && m.low <= constant && constant <= m.high)
+      remove_value(s, x, (factor > 0 ? MIN(x) : MAX(x)) + (constant - m.low) / factor);
+    if (width > (factor > 0 ? rise : fall)) set_max(s, x, MIN(x) + (factor > 0 ? rise : fall) / size);
+    if (width > (factor > 0 ? fall : rise)) set_min(s, x, MAX(x) - (factor > 0 ? fall : rise) / size);
+  }
+}
+
+DEVICE void revise_long_sum(Search *s, GLOBAL const Linear *sum) {
+  Measure m = measure(s, sum, THREAD, TEAM);
+  s->notes->low[THREAD] = m.low, s->notes->high[THREAD] = m.high, s->notes->open[THREAD] = m.open;
+  block_barrier();
+  m.low = m.high = m.open = 0;
+  for (int t = 0; t < TEAM; t++)
+    m.low += s->notes->low[t], m.high += s->notes->high[t], m.open += s->notes->open[t];
+  narrow_sum(s, sum, m, THREAD, TEAM);
+  s->work += 4 * sum->count + TEAM * TEAM / 8;
+}
+
+// Its kind and length, then a variable, an operation and a value for each literal.
+DEVICE void revise_clause(Search *s, GLOBAL const int *clause) {
+  int open = 0;
+  for (int i = 2; i < 2 + 3 * clause[1]; i += 3) {
+    if (holds(s, clause[i], clause[i + 1] ^ 1, clause[i + 2])) continue;
+    if (open || holds(s, clause[i], clause[i + 1], clause[i + 2])) return;
+    open = i;
+  }
+  if (open) impose(s, clause[open], clause[open + 1], clause[open + 2]);
+  else fail(s);
+}

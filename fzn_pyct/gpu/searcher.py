@@ -1,0 +1,124 @@
+"""Pieces of the tree through the search kernel: the host's side of search.cu."""
+
+import time
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fzn_pyct.gpu.accelerator import Accelerator
+from fzn_pyct.gpu.backend import Backend, DeviceFull
+from fzn_pyct.gpu.image import Image
+from fzn_pyct.gpu.outline import LARGEST_VALUE, Outline
+from fzn_pyct.search.pieces import HostPiece, Piece, split
+
+WAITING, FINISHED, PAUSED, AT_LEAF, TOO_DEEP, FOR_THE_HOST = range(6)
+ORDER_WORDS, PIECE_WORDS = 8, 4
+PIECES_PER_BLOCK = 4
+MOST_LEVELS = 64
+FEWEST_LEVELS = 4
+LONGEST_PATH = 2048
+SPARE_DECISIONS = 96  # that a path may gain in one launch
+MOST_STATE_WORDS = 1 << 27  # of all the blocks
+# In the kernel's items of work. A launch takes well under a second at the most.
+LEAST_WORK, MOST_WORK = 1 << 18, 1 << 24
+LAUNCH_SECONDS = 0.02
+SHORT_LAUNCH_SECONDS = 0.004  # while blocks are without a piece
+
+
+class Progress(NamedTuple):
+    pieces: list[Piece]  # what is left, in the order of the tree
+    nodes: int
+    failures: int
+
+
+class Searcher:
+    def __init__(self, accelerator: Accelerator, backend: Backend, outline: Outline) -> None:
+        self._accelerator = accelerator
+        self._has_bits = np.array(outline.has_bits)
+        image = Image(outline, backend.memory)
+        room = min(backend.memory // 16, MOST_STATE_WORDS)
+        searched = sum(len(numbers) for _, _, numbers in outline.stages)
+        fitting = (room // backend.blocks - image.scratch_words) // image.state_words
+        self._levels = max(min(fitting, 2 * searched + 8, MOST_LEVELS), FEWEST_LEVELS)
+        block_words = image.scratch_words + self._levels * image.state_words
+        self._blocks = min(backend.blocks, room // block_words)
+        if self._blocks == 0:
+            raise DeviceFull(4 * block_words)
+        self.capacity = PIECES_PER_BLOCK * self._blocks
+        self._longest = min(4 * searched + SPARE_DECISIONS, LONGEST_PATH)
+        self._blocks_at = ORDER_WORDS + self.capacity * (PIECE_WORDS + 2 * self._longest)
+        self._data = backend.store(image.words)
+        accelerator.counts["gpuBytes"] += image.words.nbytes
+        words = self._blocks_at + self._blocks * block_words
+        self._link = accelerator.link(backend, self._blocks_at, words, propagating=False)
+        self._work = LEAST_WORK
+        # Some drivers finish compiling only at the first launch.
+        if error := self._run(0, 0, 0):
+            raise backend.failure(error)
+        accelerator.counts["gpuTables"] += len(outline.tables)
+
+    def takes(self, piece: Piece) -> bool:
+        """The host's own search may have made decisions that the kernel cannot."""
+        if isinstance(piece, HostPiece) or len(piece) >= self._longest:
+            return False
+        return bool(self._has_bits[piece[piece[:, 1] < 2, 0]].all())
+
+    def _run(self, count: int, room: int, most_cost: int) -> int:
+        limits = self._work, self._work + 2 * MOST_WORK
+        most_cost = max(min(most_cost, LARGEST_VALUE), -LARGEST_VALUE)
+        orders = 0, count, room, self._levels, *limits, most_cost, self._blocks_at
+        self._link.host[:ORDER_WORDS] = orders
+        words = ORDER_WORDS + count * (PIECE_WORDS + 2 * room)
+        return int(self._link.search(self._data, words, min(max(count, 1), self._blocks)))
+
+    def launch(self, pieces: list[Piece], most_cost: int, wanted: int) -> Progress | None:
+        """Search for a short while, and cut what is left into about `wanted` pieces.
+
+        None if the device failed; the pieces are then as they were.
+        """
+        room = min(max(map(len, pieces)) + SPARE_DECISIONS, self._longest)
+        slots = self._link.host[ORDER_WORDS:][: len(pieces) * (PIECE_WORDS + 2 * room)]
+        slots = slots.reshape(len(pieces), -1)
+        paths = slots[:, PIECE_WORDS:].reshape(len(pieces), room, 2)
+        lengths = np.array([len(piece) for piece in pieces])
+        rows = np.concatenate(pieces)
+        slots[:, :PIECE_WORDS] = 0
+        slots[:, 1] = lengths
+        codes = rows[:, 0] << 3 | rows[:, 1] << 1 | rows[:, 3]
+        paths[np.arange(room) < lengths[:, None]] = np.column_stack([codes, rows[:, 2]])
+        started = time.perf_counter()
+        if error := self._run(len(pieces), room, most_cost):
+            self._accelerator.fault(error)
+            return None
+        self._pace(time.perf_counter() - started, slots[:, 0], len(pieces))
+        nodes, failures = slots[:, 2:4].sum(axis=0).tolist()
+        self._accelerator.counts["gpuNodes"] += nodes
+        # The host takes the last step to a leaf again, and counts it.
+        again = int(((slots[:, 0] == AT_LEAF) & (slots[:, 2] > 0)).sum())
+        return Progress(_what_is_left(slots, paths, wanted), nodes - again, failures)
+
+    def _pace(self, seconds: float, statuses: Any, count: int) -> None:
+        aim = SHORT_LAUNCH_SECONDS if count < self._blocks else LAUNCH_SECONDS
+        if seconds > aim:
+            self._work = max(self._work // 2, LEAST_WORK)
+        elif (statuses == PAUSED).any():
+            self._work = min(2 * self._work, MOST_WORK)
+
+
+def _what_is_left(slots: Any, paths: Any, wanted: int) -> list[Piece]:
+    lengths = np.where(slots[:, 0] == FINISHED, 0, slots[:, 1])
+    codes, values = paths[np.arange(paths.shape[1]) < lengths[:, None]].astype(np.int64).T
+    rows = np.column_stack([codes >> 3, codes >> 1 & 3, values, codes & 1])
+    left: list[Piece] = []
+    for status, piece in zip(
+        slots[:, 0].tolist(), np.split(rows, lengths.cumsum()[:-1]), strict=True
+    ):
+        if status == FINISHED:
+            continue
+        parts = split(
+            piece, max(wanted - len(left) - 1, 0) if status in (WAITING, PAUSED) else None
+        )
+        if status in (AT_LEAF, FOR_THE_HOST):
+            parts[0] = parts[0].view(HostPiece)
+        left += parts
+    return left

@@ -1,0 +1,121 @@
+"""When a worker's pieces go to the device rather than to its own engine.
+
+In the mode `search`, all do. Under `auto` the CPU starts alone while the device is made ready in the
+background. The device then gets short trials, and keeps the work for as long as it is the faster.
+"""
+
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import partial
+
+from fzn_pyct.gpu.accelerator import Accelerator
+from fzn_pyct.gpu.outline import outline_of
+from fzn_pyct.gpu.reading import Unsupported
+from fzn_pyct.gpu.searcher import Searcher
+from fzn_pyct.search.pieces import HostPiece, Piece
+from fzn_pyct.search.strategy import Strategy
+from fzn_pyct.solving.board import BEST_COST, Board
+from fzn_pyct.solving.meter import Meter
+
+FIRST_SECONDS = 0.25  # on the CPU, before the device is opened at all
+TRIAL_SECONDS = 0.04
+FIRST_PATIENCE = 20  # times a lost trial's length until the next; it doubles each time
+HOST_SECONDS = 0.05  # for a piece that the device has handed back
+LEAD = 1.2  # in nodes a second, that the device must have
+LEAD_IN_ORDER = 4  # where only the first solutions count, much of its work may be in vain
+
+
+class Offload:
+    def __init__(
+        self, board: Board, meter: Meter, accelerator: Accelerator, strategy: Strategy
+    ) -> None:
+        """Raises Unsupported where that is known already."""
+        if strategy.restarts_itself:
+            raise Unsupported("a search that is free or restarts")
+        self.searcher: Searcher | None = None
+        self._board, self._meter, self._accelerator = board, meter, accelerator
+        self._strategy = strategy
+        self._preparing: Future[Searcher | None] | None = None
+        self._always = board.options.gpu_mode == "search"
+        self._due = time.perf_counter() + FIRST_SECONDS
+        self._patience = FIRST_PATIENCE
+        self._cpu = self._device = 0, 0.0  # nodes and seconds of the latest stretch
+        if self._always:
+            self.searcher = self._maker()()
+            self._due = 0 if self.searcher else math.inf
+            if self.searcher:
+                strategy.search.governor.forbid()
+
+    def _maker(self) -> Callable[[], Searcher | None]:
+        """Reads the root now; the rest may be done by any thread."""
+        engine, accelerator = self._strategy.engine, self._accelerator
+        self._strategy.search.retreat()
+        if not engine.propagate():
+            engine.fail()
+            return lambda: None
+        outline = outline_of(engine, self._strategy.plan, self._strategy.listing)
+        return partial(accelerator.attempt, lambda backend: Searcher(accelerator, backend, outline))
+
+    @property
+    def in_order(self) -> bool:
+        """Whether solutions must come as the CPU would find them."""
+        board = self._board
+        return board.solution_count == 0 or (not board.optimising and board.limit < math.inf)
+
+    def is_due(self, since: float = 0) -> bool:
+        """Whether the CPU, which began on its piece at that time, should stop."""
+        now, search = time.perf_counter(), self._strategy.search
+        if now < self._due or search.learning or search.lists_shown_first:
+            return False
+        if self.searcher is None:
+            return self._preparing is None or self._preparing.done()
+        return now > since + HOST_SECONDS
+
+    def takes(self, piece: Piece) -> bool:
+        if not self.is_due():
+            return False
+        if self.searcher is None:
+            self._prepare()
+        return self.searcher is not None and self.searcher.takes(piece)
+
+    def _prepare(self) -> None:
+        if self._preparing is not None:
+            self.searcher = self._preparing.result()
+            self._due = self._due if self.searcher else math.inf
+            return
+        try:
+            self._preparing = self._accelerator.in_background(self._maker())
+        except Unsupported as reason:
+            self._board.note_no_device_search(reason)
+            self._due = math.inf
+
+    def count_cpu(self, nodes: int, seconds: float) -> None:
+        if seconds >= HOST_SECONDS or not self._cpu[1]:
+            self._cpu = nodes, seconds
+
+    def launch(self, pieces: list[Piece], waiting: int) -> list[Piece]:
+        """What is left of the pieces, with the device's leaves for the host to check."""
+        assert self.searcher is not None
+        started, in_order = time.perf_counter(), self.in_order
+        wanted = self.searcher.capacity - (0 if in_order else waiting)
+        progress = self.searcher.launch(pieces, self._board.signals[BEST_COST] - 1, wanted)
+        if progress is None:
+            self._due = math.inf
+            return pieces
+        self._meter.counts.update(nodes=progress.nodes, failures=progress.failures)
+        if not self._always:
+            self._judge(progress.nodes, time.perf_counter() - started, in_order)
+        if in_order:
+            return progress.pieces
+        return sorted(progress.pieces, key=lambda piece: not isinstance(piece, HostPiece))
+
+    def _judge(self, nodes: int, seconds: float, in_order: bool) -> None:
+        self._device = nodes, seconds = self._device[0] + nodes, self._device[1] + seconds
+        if seconds < TRIAL_SECONDS:
+            return
+        self._device = 0, 0.0
+        if nodes * self._cpu[1] < (LEAD_IN_ORDER if in_order else LEAD) * self._cpu[0] * seconds:
+            self._due = time.perf_counter() + self._patience * seconds
+            self._patience *= 2
