@@ -53,10 +53,12 @@ clean:
 	"$(BIN)/pip" install --quiet --upgrade setuptools Cython
 	@echo "Compiling pyct; this takes a few minutes, once."
 	"$(BIN)/pip" install --quiet --no-build-isolation --editable .
+	@"$(BIN)/python" -m compileall -q fzn_pyct
 	@touch $@ .venv/.built
 
 .venv/.built: setup.py $(SOURCES) | .venv/.installed
 	@test -z "$$(find $? -newer .venv/.installed)" || "$(BIN)/python" setup.py -q build_ext --inplace
+	@"$(BIN)/python" -m compileall -q fzn_pyct
 	@touch $@
 
 # Through a list, because `pip install .[extra]` would compile the package again.

@@ -108,7 +108,7 @@ def remove(x: Var, v: i64) -> bint:
         return False
     if x.bits == NULL:
         return remove_range(x, v, v)
-    note(x, CUT, v, v)
+    note(x, MASKED, v >> 6, bit_of(v))
     if v == x.min:
         return commit(x, value_from(x, v + 1), x.max, x.size - 1)
     if v == x.max:
@@ -217,7 +217,7 @@ def remove_unmasked(x: Var, mask: pointer[u64], first: i64) -> bint:
 @cfunc
 @nogil
 def remove_bits(x: Var, w: i64, lost: u64) -> void:
-    if popcount(lost) == 1:
+    if popcount(lost) == 1:  # a bound's bit must stay set if the claim is put as that bound
         remove(x, w * 64 + lowest_bit(lost))
         return
     note(x, MASKED, w, lost)

@@ -95,15 +95,21 @@ class OpenCl:
         with self.translating(), warnings.catch_warnings(action="ignore"):
             self._context = cl.Context([device])
             self._queue = cl.CommandQueue(self._context)
-            binary = partial(
-                cached,
-                (source, device.name, *versions),
-                lambda: cl.Program(self._context, source).build().binaries[0],
-            )
+            binary = partial(cached, (source, device.name, *versions), partial(self._build, source))
             try:
                 self._program = self._load(device, binary())
             except cl.Error:
                 self._program = self._load(device, binary(afresh=True))
+
+    def _build(self, source: str) -> bytes:
+        program = self.cl.Program(self._context, source).build()
+        # Some drivers compile most only when asked for the binary, and PyOpenCL asks with the GIL.
+        size, word = ctypes.c_size_t(), ctypes.c_size_t
+        ask = ctypes.CFUNCTYPE(ctypes.c_int, word, word, word, word, word)
+        ask(driver_function("clGetProgramInfo"))(
+            program.int_ptr, self.cl.program_info.BINARY_SIZES, 8, ctypes.addressof(size), 0
+        )
+        return bytes(program.binaries[0])
 
     def _load(self, device: Any, binary: bytes) -> Any:
         return self.cl.Program(self._context, [device], [binary]).build()
@@ -155,6 +161,6 @@ class OpenCl:
         self._owned.clear()
 
 
-def driver_function(name: str) -> int | None:
+def driver_function(name: str) -> Any:
     """Its address in the loader that PyOpenCL is linked with, which may be one of its own."""
     return ctypes.cast(ctypes.CDLL(_library()._cl.__file__)[name], ctypes.c_void_p).value

@@ -50,14 +50,14 @@ DEVICE int propagate(Search *s, int most_work) {
     }
     int failed = s->notes->failed, alone = s->notes->alone, together = s->notes->together;
     int done = failed || alone + together == 0 || s->work > most_work;
-    block_barrier();
+    team_barrier();
     if (THREAD == 0) {
       s->notes->alone = s->notes->failed = 0;
       s->notes->together = done ? 0 : alone ? together : together - 1;
     }
     FOR_TEAM(i, alone) IS_LISTED[ALONE[i]] = 0;
     FOR_TEAM(i, done ? together : 0) IS_LISTED[TOGETHER[i]] = 0;
-    block_barrier();
+    team_barrier();
     if (done) return failed ? DEAD_END : alone + together ? OUT_OF_WORK : ALIVE;
     if (alone) {
       FOR_TEAM(i, alone) revise_alone(s, CONSTRAINT(ALONE[i]));
@@ -87,13 +87,13 @@ DEVICE int select_variable(Search *s, int selection, int count, GLOBAL const int
     best = key, place = i;
     if (selection == INPUT_ORDER) break;
   }
-  block_barrier();
+  team_barrier();
   if (place != UNSET) team_min(&s->notes->key, best);
-  block_barrier();
+  team_barrier();
   if (place != UNSET && best == s->notes->key) team_min(&s->notes->place, place);
-  block_barrier();
+  team_barrier();
   place = s->notes->place;
-  block_barrier();
+  team_barrier();
   s->work += count + 4 * TEAM;
   return place == UNSET ? -1 : variables[place];
 }
@@ -134,7 +134,7 @@ DEVICE void copy_state(Search *s, GLOBAL const int *from, GLOBAL int *to) {
   FOR_TEAM(i, s->model.state_words) to[i] = from[i];
   s->state = to;
   s->work += s->model.state_words / 4 + TEAM;
-  block_barrier();
+  team_barrier();
 }
 
 // Turn to the other side of the deepest open decision. Returns the new length; 0 if there is none.
@@ -146,9 +146,9 @@ DEVICE int backtrack(Search *s, GLOBAL Decision *path, int length) {
   turned.code ^= 3;
   // A bound that goes further replaces the one before it, so the path stays short.
   if (length > 1 && path[length - 2].code == turned.code && turned.code & 4) length--;
-  block_barrier();
+  team_barrier();
   if (THREAD == 0) path[length - 1] = turned;
-  block_barrier();
+  team_barrier();
   return length;
 }
 
@@ -166,7 +166,7 @@ DEVICE void search_piece(Search *s, Orders orders, GLOBAL Piece *piece, GLOBAL i
       }
       if (THREAD == 0) path[now.length] = next;
       now.length++;
-      block_barrier();
+      team_barrier();
     }
     Decision decision = path[applied];
     int is_open = decision.code & 1;
@@ -194,7 +194,7 @@ DEVICE void search_piece(Search *s, Orders orders, GLOBAL Piece *piece, GLOBAL i
     applied = now.length - 1, replayed = -1;
     if (!now.length) now.status = FINISHED;
   }
-  block_barrier();
+  team_barrier();
   if (THREAD == 0) *piece = now;
 }
 
@@ -215,9 +215,9 @@ KERNEL(TEAM) search_pieces(PARAMETERS) {
   if (THREAD == 0) notes.failed = notes.touched = notes.alone = notes.together = 0;
   while (s->work <= orders.work) {
     if (THREAD == 0) notes.place = atomicAdd(&given->taken, 1);
-    block_barrier();
+    team_barrier();
     int number = notes.place;
-    block_barrier();
+    team_barrier();
     if (number >= orders.piece_count) break;
     GLOBAL int *pieces = (GLOBAL int *)(given + 1);
     GLOBAL Piece *piece = (GLOBAL Piece *)(pieces + (size_t)number * (4 + 2 * orders.room));

@@ -3,7 +3,7 @@
 typedef struct {  // pairs of a variable and its factor follow
   int kind, count;
   int equality;   // else the sum is at most the constant
-  int by_values;  // it is x - y = constant, and both have bits
+  int by_values;  // it is x - y = bound, and both have bits
   int control, holds_on, forward, backward;  // as in propagators/guard.py
   unsigned constant_low;
   int constant_high;
@@ -32,10 +32,10 @@ DEVICE Measure measure(Search *s, GLOBAL const Linear *sum, int first, int step)
 DEVICE unsigned shifted_word(Search *s, int x, int w, int y, wide offset) {
   wide start = (wide)VARIABLE(x)->base + 32 * w - offset - VARIABLE(y)->base;
   unsigned word = 0;
-  for (int half = 0; half < 2; half++) {
-    wide k = (start >> 5) + half;
+  for (int part = 0; part < 2; part++) {
+    wide k = (start >> 5) + part;
     if (k < first_word(s, y) || k > last_word(s, y)) continue;
-    word |= half ? BITS(y)[k] << 1 << (31 - (int)(start & 31)) : BITS(y)[k] >> (int)(start & 31);
+    word |= part ? BITS(y)[k] << 1 << (31 - (int)(start & 31)) : BITS(y)[k] >> (int)(start & 31);
   }
   return word;
 }
@@ -54,27 +54,27 @@ DEVICE int overlap(Search *s, int x, int y, wide offset, int pruning) {
 // `m` is of all the terms; this thread prunes those from `first` on.
 DEVICE void narrow_sum(Search *s, GLOBAL const Linear *sum, Measure m, int first, int step) {
   GLOBAL const int *terms = (GLOBAL const int *)(sum + 1);
-  wide constant = (wide)sum->constant_high * 65536 * 65536 + sum->constant_low;
+  wide bound = (wide)sum->constant_high * 65536 * 65536 + sum->constant_low;
   int control = sum->control, required = MIN(control) == sum->holds_on;
   if (MIN(control) != MAX(control)) {
-    int impossible = m.low > constant || (sum->equality && m.high < constant);
-    if (sum->by_values && !impossible) impossible = !overlap(s, terms[0], terms[2], constant, 0);
-    int certain = !impossible && (sum->equality ? m.open == 0 : m.high <= constant);
+    int impossible = m.low > bound || (sum->equality && m.high < bound);
+    if (sum->by_values && !impossible) impossible = !overlap(s, terms[0], terms[2], bound, 0);
+    int certain = !impossible && (sum->equality ? m.open == 0 : m.high <= bound);
     if (first == 0 && impossible && sum->forward) impose(s, control, EQUALS, 1 - sum->holds_on);
     if (first == 0 && certain && sum->backward) impose(s, control, EQUALS, sum->holds_on);
     return;
   }
   if (!(required ? sum->forward : sum->backward)) return;
   if (required && sum->by_values) {
-    overlap(s, terms[0], terms[2], constant, 1);
-    overlap(s, terms[2], terms[0], -constant, 1);
+    overlap(s, terms[0], terms[2], bound, 1);
+    overlap(s, terms[2], terms[0], -bound, 1);
     return;
   }
   // How far the sum may rise from its least value, and fall from its greatest.
-  wide rise = required ? constant - m.low : m.high - m.low;
-  wide fall = required == sum->equality ? m.high - constant - !required : m.high - m.low;
+  wide rise = required ? bound - m.low : m.high - m.low;
+  wide fall = required == sum->equality ? m.high - bound - !required : m.high - m.low;
   int unequal = !required && sum->equality;
-  if (unequal ? m.open == 0 && m.low == constant : rise < 0 || fall < 0) {
+  if (unequal ? m.open == 0 && m.low == bound : rise < 0 || fall < 0) {
     fail(s);
     return;
   }
@@ -82,8 +82,8 @@ DEVICE void narrow_sum(Search *s, GLOBAL const Linear *sum, Measure m, int first
   for (int i = first; i < sum->count; i += step) {
     int x = terms[2 * i], factor = terms[2 * i + 1];
     wide size = factor > 0 ? factor : -factor, width = size * (MAX(x) - MIN(x));
-    if (unequal && width && (constant - m.low) % size == 0 && m.low <= constant && constant <= m.high)
-      remove_value(s, x, (factor > 0 ? MIN(x) : MAX(x)) + (constant - m.low) / factor);
+    if (unequal && width && (bound - m.low) % size == 0 && m.low <= bound && bound <= m.high)
+      remove_value(s, x, (factor > 0 ? MIN(x) : MAX(x)) + (bound - m.low) / factor);
     if (width > (factor > 0 ? rise : fall)) set_max(s, x, MIN(x) + (factor > 0 ? rise : fall) / size);
     if (width > (factor > 0 ? fall : rise)) set_min(s, x, MAX(x) - (factor > 0 ? fall : rise) / size);
   }
@@ -92,7 +92,7 @@ DEVICE void narrow_sum(Search *s, GLOBAL const Linear *sum, Measure m, int first
 DEVICE void revise_long_sum(Search *s, GLOBAL const Linear *sum) {
   Measure m = measure(s, sum, THREAD, TEAM);
   s->notes->low[THREAD] = m.low, s->notes->high[THREAD] = m.high, s->notes->open[THREAD] = m.open;
-  block_barrier();
+  team_barrier();
   m.low = m.high = m.open = 0;
   for (int t = 0; t < TEAM; t++)
     m.low += s->notes->low[t], m.high += s->notes->high[t], m.open += s->notes->open[t];

@@ -63,12 +63,14 @@ typedef struct {
 
 #define FOR_TEAM(i, count) for (int i = THREAD; i < (count); i += TEAM)
 #if TEAM == 1  // on a processor, where each core takes a piece by itself
+#define team_barrier()
 #define team_add(cell, n) ((*(cell) += (n)) - (n))
 #define team_claim(cell) (*(cell) ? 0 : (*(cell) = 1))
 #define team_max(cell, n) (*(cell) = max(*(cell), n))
 #define team_min(cell, n) (*(cell) = min(*(cell), n))
 #define team_or(cell, n) (*(cell) |= (n))
 #else
+#define team_barrier block_barrier
 #define team_add atomicAdd
 #define team_claim(cell) (atomicExch(cell, 1) == 0)
 #define team_max atomicMax
@@ -160,11 +162,11 @@ DEVICE void commit_variable(Search *s, int x) {
 }
 
 DEVICE void commit(Search *s) {
-  block_barrier();
+  team_barrier();
   int count = s->notes->touched;
-  block_barrier();
+  team_barrier();
   if (THREAD == 0) s->notes->touched = 0;
   FOR_TEAM(i, count) commit_variable(s, TOUCHED[i]);
   s->work += 8 * count + 4 * TEAM;
-  block_barrier();
+  team_barrier();
 }

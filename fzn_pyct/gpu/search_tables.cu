@@ -101,11 +101,11 @@ DEVICE void list_rows(GLOBAL int *list, int place, int w, unsigned rows) {
 // Each thread owns its words of the live rows, so the columns need no barrier between them.
 DEVICE void update_large_table(Search *s, GLOBAL const Table *table) {
   if (THREAD == 0) s->notes->changed = s->notes->dead = s->notes->left = 0;
-  block_barrier();
+  team_barrier();
   FOR_TEAM(j, table->arity)
     if (SIZE(COLUMNS[j].x) != s->state[table->sizes_at + j])
       CHANGED_COLUMNS[team_add(&s->notes->changed, 1)] = j;
-  block_barrier();
+  team_barrier();
   int changed = s->notes->changed;
   FOR_TEAM(w, table->row_words) {
     unsigned before = LIVE[w], alive = before;
@@ -117,7 +117,7 @@ DEVICE void update_large_table(Search *s, GLOBAL const Table *table) {
     if (dead) list_rows(DEAD_ROWS, team_add(&s->notes->dead, count_bits(dead)), w, dead);
     if (alive) list_rows(LEFT_ROWS, team_add(&s->notes->left, count_bits(alive)), w, alive);
   }
-  block_barrier();
+  team_barrier();
   s->work += table->arity + table->row_words + changed * (s->notes->dead + s->notes->left) / 2;
 }
 

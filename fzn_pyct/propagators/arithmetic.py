@@ -6,9 +6,9 @@ from typing import Any
 from cython import bint, cclass, cfunc, declare, final, inline, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.toolkit import (
     CONSTANT, FAILED, FILTERED, LIMIT, ON_BOUNDS, IntVar, Outcome, Propagator, Reason, Term, Var,
-    assign, at_least, at_most, ceil_div, clamp, contains, exceeds, filtered_if, fixed, floor_div,
-    greatest, i64, is_above, least, remove, remove_range, set_bounds, set_max, set_min, value_from,
-    value_to, wide_product,
+    assign, at_least, at_most, ceil_div, clamp, contains, equals, exceeds, filtered_if, fixed,
+    floor_div, greatest, i64, is_above, least, remove, remove_range, set_bounds, set_max, set_min,
+    value_from, value_to, wide_product,
 )  # fmt: skip
 
 
@@ -172,6 +172,20 @@ class Quotient(Operation):
         if x.min >= 0 and y.min > 0 and z.max >= 0:
             return filtered_if(set_min(y, x.min // (z.max + 1) + 1))
         return FILTERED
+
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        """For a fixed, positive divisor: the bounds of x leave no room for those of z."""
+        divisor = least(why, self.y)
+        if divisor < 1 or divisor != greatest(why, self.y) or least(why, self.x) < 0:
+            return False
+        equals(why, self.y, divisor)
+        at_least(why, self.x, 0)
+        terms = declare(Term[2])
+        terms[0] = Term(1, self.x)
+        terms[1] = Term(-divisor, self.z)
+        return exceeds(why, terms, 2, 1, divisor - 1) or exceeds(why, terms, 2, -1, 0)
 
     def linear_cases(self) -> list:
         x, z, divisor = self.x.number, self.z.number, self.y.min

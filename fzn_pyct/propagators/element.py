@@ -108,6 +108,7 @@ class ConstantElement(Propagator):
                     differs(why, result, value)
         at_least(why, result, floor)
         at_most(why, result, ceiling)
+        why.store.work += (first_max(why, index) - first_min(why, index)) // 4
         floor = max(floor, first_min(why, result))
         ceiling = min(ceiling, first_max(why, result))
         if was_fixed(why, index) and index.root_max - index.root_min > WIDEST_LABELS:

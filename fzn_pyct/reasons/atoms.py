@@ -34,7 +34,7 @@ def differs(why: pointer[Reason], x: Var, v: i64) -> void:
     elif v == x.root_max:
         at_most(why, x, v - 1)
     else:
-        add_atom(why, x, DIFFERS, v, remover(x, v))
+        add_atom(why, x, DIFFERS, v, remover(x, v, 1))
 
 
 @cfunc

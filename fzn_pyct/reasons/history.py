@@ -10,8 +10,11 @@ from cython.cimports.fzn_pyct.reasons.history import max_at, min_at
 
 @cfunc
 @nogil
-def remover(x: Var, v: i64) -> i64:
-    """The event that took `v`, within the root's bounds: 0 for the root, LIMIT for none yet."""
+def remover(x: Var, v: i64, since: i64) -> i64:
+    """The event that took `v`, within the root's bounds: LIMIT if none has yet.
+
+    For one before `since`, the answer may be 0, which is the root.
+    """
     events = events_of(x.store)
     e: i64 = x.latest
     if x.bits != NULL:
@@ -22,11 +25,11 @@ def remover(x: Var, v: i64) -> i64:
     if not is_hole:
         if x.min <= v <= x.max:
             return LIMIT
-        while not events[e].min <= v <= events[e].max:
+        while e >= since and not events[e].min <= v <= events[e].max:
             e = events[e].previous
-        return e
+        return e if e >= since else 0
     earliest: i64 = 0  # holes in a wide domain may be cut again
-    while e:
+    while e >= since:
         event = events + e
         if event.claim == MASKED:
             if event.low == v >> 6 and event.high & bit_of(v):

@@ -55,6 +55,7 @@ def are_apart(why: pointer[Reason], x: Var, y: Var, offset: i64) -> bint:
     last: i64 = min(high, greatest(why, y) + offset)
     if last - first > WIDEST_COMPARED:
         return False
+    why.store.work += (last - first) // 2
     for v in range(first, last + 1):
         if had(why, x, v) and had(why, y, v - offset):
             return False

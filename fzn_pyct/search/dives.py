@@ -25,6 +25,9 @@ from fzn_pyct.search.progress import Observer, advance, effort_of
 DIVE_FAILURES = 50
 DIVE_OVERHEAD = 1500  # the effort of choosing a neighbourhood
 EXPLORING_SHARE = 0.3  # of the dives, taken without regard to past success
+# The effort of dives, against the complete search's: at first, its decay while they stall, at last.
+PLAIN_SHARES = 5, 0.94, 0.5
+LEARNING_SHARES = 3, 0.75, 0.3  # the complete search has better odds of a proof
 MEMORY = 0.95  # of a dive's reward and effort, at each new try
 
 
@@ -71,7 +74,8 @@ class Diver:
     def improve(self, observer: Observer, spent: int) -> None:
         """Dive for a multiple of what the complete search just spent, and on while it pays."""
         self._stalled = self._stalled + 1 if observer.incumbent is self._last_seen else 0
-        left = budget = spent * max(5 * 0.94**self._stalled, 0.5)
+        first, decay, last = LEARNING_SHARES if self._search.learning else PLAIN_SHARES
+        left = budget = spent * max(first * decay**self._stalled, last)
         while self._dives and left > 0:
             dive = self._choose()
             before = effort_of(self._search)
@@ -84,7 +88,9 @@ class Diver:
             dive.effort = MEMORY * dive.effort + effort
             left = budget if gain else left - effort
             # Ask for more after a success, so that a long way is not gone in small steps.
-            ambition = min(gain, 2 * self._ambition, 2**60) if gain else self._ambition // 4
+            # Plain search asks that of each solution in a dive, and learning only of the first.
+            shown = 2 * gain if self._search.learning else gain
+            ambition = min(shown, 2 * self._ambition, 2**60) if gain else self._ambition // 4
             self._ambition = max(ambition, 1)
             self._stalled *= not gain
         self._last_seen = observer.incumbent

@@ -19,6 +19,7 @@ from fzn_pyct.limits import LARGEST_VALUE
 
 # In effort, which counts propagations and the steps of learning.
 FIRST_PLAIN = 500_000
+FIRST_PLAIN_ON_TABLES = 5_000_000  # where a single explanation can take milliseconds
 FIRST_TRIAL = 30_000
 LONGEST_INTERVAL = 500_000
 PLAIN_PER_TRIAL = 40
@@ -98,6 +99,8 @@ class Governor:
             return self._wanted, LONGEST_INTERVAL if self._wanted else LARGEST_VALUE
         now = Counts.of(search)
         stretch = now.since(self._turned)
+        if search.is_mostly_tables:
+            self._plain_until = max(self._plain_until, FIRST_PLAIN_ON_TABLES)
         if not self._wanted and now.effort >= self._plain_until:
             self._wanted, self._turned = True, now
             self._plain_price = stretch.effort / max(stretch.failures, 1)

@@ -117,6 +117,7 @@ def strike(
             struck = rows.words[w] & (struck if by_loss else ~struck)
         else:
             bits = rows.words[w]
+            why.store.work += popcount(bits) >> 2
             while bits:
                 code = slot.cells[(w * 64 + lowest_bit(bits)) * table.arity]
                 v = column.low + code
