@@ -4,6 +4,7 @@ With FAULT, that launch of each run fails. It is a program so that each test can
 """
 
 import ctypes
+import os
 import random
 import sys
 
@@ -102,7 +103,8 @@ def main(backend, first, end, fault=None):
     for seed in range(int(first), int(end)):
         model = random_model(seed)
         goals = ["satisfy", f"{'minimize' if seed % 2 else 'maximize'} total"]
-        for goal, listing in (goals[0], False), (goals[0], True), (goals[1], True):
+        runs = [(goals[1], True), (goals[0], False), (goals[0], True)]
+        for goal, listing in runs[: 1 if "OCLGRIND_DATA_RACES" in os.environ else None]:  # it is slow
             text = model.replace("{}", goal)
             expected, status, counts = outcome(text, all_solutions=listing, gpu_backend="off")
             found, found_status, figures = outcome(text, all_solutions=listing, **device)

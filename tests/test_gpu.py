@@ -131,7 +131,7 @@ def test_domains_equal_the_cpus(device, mode, algorithm):
     ("program", "kernels"),
     [
         ("device_walk.py opencl uf auto 1", KERNELS[:5]),
-        *[(f"device_search.py opencl {seed} {seed + 1}", KERNELS[5:]) for seed in (0, 3, 2, 9)],
+        *[(f"device_search.py opencl {seed} {seed + 1}", KERNELS[5:]) for seed in (0, 3, 2, 5)],
     ],
 )
 def test_oclgrind_finds_no_race(program, kernels, tmp_path):

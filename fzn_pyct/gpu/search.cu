@@ -83,6 +83,7 @@ DEVICE int select_variable(Search *s, int selection, int count, GLOBAL const int
     int x = variables[i];
     int key = selection == FIRST_FAIL ? SIZE(x) : selection == ANTI_FIRST_FAIL ? -SIZE(x)
               : selection == SMALLEST ? MIN(x) : selection == LARGEST ? -MAX(x) : 0;
+    key += 1 << 30;  // Oclgrind compares as if unsigned in atomics
     if (SIZE(x) == 1 || key >= best) continue;
     best = key, place = i;
     if (selection == INPUT_ORDER) break;
@@ -209,7 +210,7 @@ KERNEL(TEAM) search_pieces(PARAMETERS) {
   size_t block_words = s->model.scratch_words + (size_t)orders.levels * s->model.state_words;
   s->scratch = (GLOBAL int *)packet + orders.blocks_at + BLOCK_X * block_words;
   s->notes = &notes, s->work = 0;
-  FOR_TEAM(x, s->model.variable_count) NEXT_MIN[x] = -UNSET, NEXT_MAX[x] = UNSET, IS_TOUCHED[x] = 0;
+  FOR_TEAM(x, s->model.variable_count) RISE[x] = FALL[x] = IS_TOUCHED[x] = 0;
   FOR_TEAM(c, s->model.constraint_count) IS_LISTED[c] = 0;
   FOR_TEAM(w, s->model.bit_words) LOST_BITS[w] = 0;
   if (THREAD == 0) notes.failed = notes.touched = notes.alone = notes.together = 0;

@@ -45,10 +45,10 @@ typedef struct {
 #define SIZE(x) s->state[2 * s->model.variable_count + (x)]
 #define BITS(x) ((GLOBAL unsigned *)s->state + 3 * s->model.variable_count + VARIABLE(x)->bits_at)
 
-// Between rounds, all that asks for a change is at its neutral value, and every flag is 0.
+// Between rounds, all that asks for a change is 0, and so is every flag.
 #define FOR_VARIABLES(k) (s->scratch + (k) * s->model.variable_count)
-#define NEXT_MIN FOR_VARIABLES(0)
-#define NEXT_MAX FOR_VARIABLES(1)
+#define RISE FOR_VARIABLES(0)  // of the least value
+#define FALL FOR_VARIABLES(1)  // of the greatest
 #define IS_TOUCHED FOR_VARIABLES(2)
 #define TOUCHED FOR_VARIABLES(3)
 #define CHANGED_COLUMNS FOR_VARIABLES(4)
@@ -95,13 +95,13 @@ DEVICE void touch(Search *s, int x) {
 
 DEVICE void set_min(Search *s, int x, wide v) {
   if (v <= MIN(x)) return;
-  team_max(NEXT_MIN + x, v > MAX(x) ? MAX(x) + 1 : (int)v);
+  team_max(RISE + x, (v > MAX(x) ? MAX(x) + 1 : (int)v) - MIN(x));
   touch(s, x);
 }
 
 DEVICE void set_max(Search *s, int x, wide v) {
   if (v >= MAX(x)) return;
-  team_min(NEXT_MAX + x, v < MIN(x) ? MIN(x) - 1 : (int)v);
+  team_max(FALL + x, MAX(x) - (v < MIN(x) ? MIN(x) - 1 : (int)v));
   touch(s, x);
 }
 
@@ -132,8 +132,8 @@ DEVICE int holds(Search *s, int x, int operation, int v) {
 
 DEVICE void commit_variable(Search *s, int x) {
   Variable variable = *VARIABLE(x);
-  int low = max(MIN(x), NEXT_MIN[x]), high = min(MAX(x), NEXT_MAX[x]), size = high - low + 1;
-  NEXT_MIN[x] = -UNSET, NEXT_MAX[x] = UNSET, IS_TOUCHED[x] = 0;
+  int low = MIN(x) + RISE[x], high = MAX(x) - FALL[x], size = high - low + 1;
+  RISE[x] = FALL[x] = IS_TOUCHED[x] = 0;
   if (variable.bits_at >= 0) {
     int from = low - variable.base, to = high - variable.base, last = last_word(s, x);
     size = 0;
