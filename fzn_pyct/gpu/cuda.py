@@ -28,7 +28,9 @@ from fzn_pyct.gpu.backend import (
 )
 from fzn_pyct.gpu.link import CudaLink
 
-OUT_OF_MEMORY = 2  # a CUresult
+OUT_OF_MEMORY = 2  # a CUresult, as are the next
+# An invalid image, none for this GPU, invalid or too new PTX, invalid source, and no such kernel.
+IMAGE_FAULTS = 200, 209, 218, 222, 300, 500
 OLDEST_FOR_CUDA_13 = 7, 5
 
 
@@ -143,11 +145,8 @@ class Cuda:
 
     def _load(self, image: bytes) -> list[int]:
         with self.current():
-            try:
-                module = self._make("cuModuleLoadData", "cuModuleUnload", image)
-                return [self._make("cuModuleGetFunction", "", module, k.encode()) for k in KERNELS]
-            except DeviceError as error:
-                raise _Rejected(error, "the driver may be older than nvcc; update it") from None
+            module = self._make("cuModuleLoadData", "cuModuleUnload", image)
+            return [self._make("cuModuleGetFunction", "", module, k.encode()) for k in KERNELS]
 
     def call(self, name: str, *arguments: Any) -> None:
         words = [ctypes.c_uint64(a) if isinstance(a, int) else a for a in arguments]
@@ -166,7 +165,10 @@ class Cuda:
             return DeviceFull()
         text = ctypes.c_char_p()
         self._library.cuGetErrorString(code, ctypes.byref(text))
-        return DeviceError(f"CUDA: {(text.value or b'').decode() or f'error {code}'}", RUN_CHECK)
+        cause = f"CUDA: {(text.value or b'').decode() or f'error {code}'}"
+        if code in IMAGE_FAULTS:
+            return _Rejected(cause, "the driver may be older than nvcc; update it")
+        return DeviceError(cause, RUN_CHECK)
 
     @contextmanager
     def current(self, size: int = 0) -> Iterator[None]:

@@ -83,7 +83,6 @@ DEVICE int select_variable(Search *s, int selection, int count, GLOBAL const int
     int x = variables[i];
     int key = selection == FIRST_FAIL ? SIZE(x) : selection == ANTI_FIRST_FAIL ? -SIZE(x)
               : selection == SMALLEST ? MIN(x) : selection == LARGEST ? -MAX(x) : 0;
-    key += 1 << 30;  // Oclgrind compares as if unsigned in atomics
     if (SIZE(x) == 1 || key >= best) continue;
     best = key, place = i;
     if (selection == INPUT_ORDER) break;

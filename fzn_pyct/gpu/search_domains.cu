@@ -118,10 +118,16 @@ DEVICE void remove_value(Search *s, int x, wide v) {
   if (v >= MIN(x) && v <= MAX(x)) keep_bits(s, x, bit >> 5, ~(1u << (bit & 31)));
 }
 
+// By the operation's bits: a compiler makes a two-bit switch of comparisons, which Oclgrind misreads.
 DEVICE void impose(Search *s, int x, int operation, int v) {
-  if (operation == DIFFERS) remove_value(s, x, v);
-  if (operation == EQUALS || operation == AT_MOST) set_max(s, x, v);
-  if (operation == EQUALS || operation == ABOVE) set_min(s, x, v + (operation == ABOVE));
+  if (!(operation & 1)) set_max(s, x, v);
+  if (operation & 2) {
+    if (operation & 1) set_min(s, x, v + 1);
+  } else if (operation & 1) {
+    remove_value(s, x, v);
+  } else {
+    set_min(s, x, v);
+  }
 }
 
 DEVICE int holds(Search *s, int x, int operation, int v) {

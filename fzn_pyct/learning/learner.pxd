@@ -19,9 +19,8 @@ cdef class Learner:
     cdef Pile inbox
     cdef readonly i64 nogoods
     cdef readonly i64 backjumps
-    cdef readonly i64 levels_spanned  # these three are sums over the nogoods
+    cdef readonly i64 levels_spanned  # these two are sums over the nogoods
     cdef readonly i64 levels_deep
-    cdef readonly i64 literals
     cdef void jump(self, i64 level) noexcept nogil
     cdef i64 find_conflict(self) noexcept nogil
     cdef bint learn(self, i64 floor, i64 forced) noexcept nogil

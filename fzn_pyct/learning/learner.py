@@ -111,10 +111,6 @@ class Learner:
         return self.clauses.recalls
 
     @property
-    def defaults(self) -> int:
-        return self.analysis.why.defaults
-
-    @property
     def clause_count(self) -> int:
         return self.clauses.learnt
 
@@ -167,7 +163,6 @@ class Learner:
         self.backjumps += target < self.store.levels.count - 1
         self.levels_spanned += levels
         self.levels_deep += max(self.store.levels.count - forced, levels)
-        self.literals += count
         self.jump(target)
         write_draft(self, atoms, count)
         if self.sharing and count <= LONGEST_SHARED and levels <= MOST_SHARED_LEVELS:

@@ -7,8 +7,6 @@ for much more plain search.
 """
 
 import operator
-import os
-import sys
 import threading
 from collections import deque
 from typing import Any, NamedTuple
@@ -86,13 +84,6 @@ class Governor:
 
     def review(self, search: Any) -> tuple[bool, int]:
         """Whether the search should learn, and the effort until it asks again."""
-        if os.environ.get("PYCT_TRACE") and search.learning:
-            l = search.learner
-            n = l.nogoods or 1
-            print(
-                f"(lbd {l.levels_spanned / n:.0f}/{l.levels_deep / n:.0f} len {l.literals // n} eff {(search.effort - self._turned.effort) // n} pp {self._plain_price:.0f} use {l.recalls / n:.1f} def {l.defaults / n:.1f})",
-                file=sys.stderr,
-            )
         if search.learning and self._exchange is not None:
             self._exchange.trade(search.learner)
         if self._mode != "auto":
