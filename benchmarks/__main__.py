@@ -28,7 +28,7 @@ from benchmarks.measuring import (
 from fzn_pyct.options import GPU_MODES
 from instances.generate import SETS
 
-CPU = [*PYCT, "-s", "--gpu-backend", "off"]
+CPU = [*PYCT, "-s", "--learning", "off", "--gpu-backend", "off"]  # so that the trees are equal
 SOLVERS = {
     "pyct": CPU,
     "plain CT": [*CPU, "--table-algorithm", "ct"],

@@ -70,7 +70,9 @@ def _from_objects(array: Any) -> Any:
     cells = array.ravel().tolist()
     if set(map(type, cells)) - {int, bool}:
         for place, cell in enumerate(cells):
-            whole = isinstance(cell, float | np.floating) and abs(cell) < 2**53 and cell % 1 == 0
+            whole = (
+                isinstance(cell, float | np.floating) and abs(float(cell)) < 2**53 and cell % 1 == 0
+            )
             if not (whole or isinstance(cell, int | np.integer | np.bool_)):
                 where = _name(np.unravel_index(place, array.shape))
                 raise InputError(f"an array must hold integers, but {where} is {cell!r}")

@@ -54,9 +54,7 @@ def check_devices(backend: str, number: int | None, say: Callable[[str], None]) 
             f"On this machine use --gpu-mode {mode}: it took {seconds / cpu:.0%} of the CPU's time."
         )
     else:
-        say(
-            "On this machine use --gpu-mode auto, the default: no mode beat the CPU on these tables."
-        )
+        say("On this machine use --gpu-mode auto, the default: no mode beat the CPU here.")
 
 
 def _problem(tables: int, columns: int, values: int, rows: int) -> Problem:

@@ -143,6 +143,7 @@ class Model:
     outputs: list[Output] = field(default_factory=list)
     goal: Goal = field(default_factory=Goal)
     source: str | None = None  # for messages
+    labels: dict[str, Sequence[str]] = field(default_factory=dict)  # by output: each value's word
 
     def shown_variables(self) -> list[Variable]:
         """Those that the output depends on, each once, in the order of their declaration."""

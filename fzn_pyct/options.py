@@ -75,7 +75,7 @@ def _checked(name: str, given: Any, default: Any) -> Any:
             if value == math.inf and default is None:
                 return value if name == "max_solutions" else None
             if name == "time_limit":
-                return float(min(value, 10**15))  # type: ignore[type-var]
+                return float(value) if value < 10**15 else 1e15
             if value % 1 == 0:
                 return math.trunc(value)
     elif name == "cluster":

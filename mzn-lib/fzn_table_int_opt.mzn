@@ -10,7 +10,7 @@ predicate fzn_table_int_opt(array [int] of var opt int: xs, array [int, int] of 
     } in
     pyct_table_short(
       [pyct_value_or_any(x, min(given), wildcard) | x in xs],
-      [if occurs(cell) then deopt(cell) else wildcard endif | cell in tuples],
+      pyct_cells(tuples, wildcard),
       wildcard
     )
   endif;
@@ -25,12 +25,51 @@ function var int: pyct_value_or_any(var opt int: x, int: low, int: high) :: prom
     } in value
   endif;
 
-% Negating a short table is NP-hard to propagate, so this one form is decomposed, row by row.
+predicate pyct_table_short_reif(
+  array [int] of var int: xs,
+  array [int] of int: tuples,
+  int: wildcard,
+  var bool: b
+);
+
+predicate pyct_table_short_imp(
+  array [int] of var int: xs,
+  array [int] of int: tuples,
+  int: wildcard,
+  var bool: b
+);
+
 predicate fzn_table_int_opt_reif(
   array [int] of var opt int: xs,
   array [int, int] of opt int: tuples,
   var bool: b
 ) =
-  b <-> exists (row in index_set_1of2(tuples)) (
+  if pyct_all_occur(xs) then
+    let { int: wildcard = pyct_wildcard(tuples); } in
+    pyct_table_short_reif([deopt(x) | x in xs], pyct_cells(tuples, wildcard), wildcard, b)
+  else b <-> pyct_some_row(xs, tuples) endif;
+
+predicate fzn_table_int_opt_imp(
+  array [int] of var opt int: xs,
+  array [int, int] of opt int: tuples,
+  var bool: b
+) =
+  if pyct_all_occur(xs) then
+    let { int: wildcard = pyct_wildcard(tuples); } in
+    pyct_table_short_imp([deopt(x) | x in xs], pyct_cells(tuples, wildcard), wildcard, b)
+  else b -> pyct_some_row(xs, tuples) endif;
+
+test pyct_all_occur(array [int] of var opt int: xs) =
+  length(xs) > 0 /\ forall (x in xs) (if is_fixed(occurs(x)) then fix(occurs(x)) else false endif);
+
+function int: pyct_wildcard(array [int, int] of opt int: tuples) =
+  max([0] ++ [deopt(cell) | cell in tuples where occurs(cell)]) + 1;
+
+function array [int] of int: pyct_cells(array [int, int] of opt int: tuples, int: wildcard) =
+  [if occurs(cell) then deopt(cell) else wildcard endif | cell in tuples];
+
+% For optional variables, each of which matches every row at once where it is absent.
+predicate pyct_some_row(array [int] of var opt int: xs, array [int, int] of opt int: tuples) =
+  exists (row in index_set_1of2(tuples)) (
     forall (column in index_set(xs)) (tuples[row, column] ~= xs[column])
   );

@@ -104,7 +104,9 @@ def main(backend, first, end, fault=None):
         model = random_model(seed)
         goals = ["satisfy", f"{'minimize' if seed % 2 else 'maximize'} total"]
         runs = [(goals[1], True), (goals[0], False), (goals[0], True)]
-        for goal, listing in runs[: 1 if "OCLGRIND_DATA_RACES" in os.environ else None]:  # it is slow
+        for goal, listing in runs[
+            : 1 if "OCLGRIND_DATA_RACES" in os.environ else None
+        ]:  # it is slow
             text = model.replace("{}", goal)
             expected, status, counts = outcome(text, all_solutions=listing, gpu_backend="off")
             found, found_status, figures = outcome(text, all_solutions=listing, **device)

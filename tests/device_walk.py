@@ -1,4 +1,6 @@
-"""A device table against a scan of its rows and against the CPU: device_walk.py BACKEND MODE ALGORITHM [N].
+"""A device table against a scan of its rows and against the CPU.
+
+Usage: device_walk.py BACKEND MODE ALGORITHM [N].
 
 It is a program so that each test can give it a driver of its own.
 """

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from fzn_pyct.model import Constraint
+from fzn_pyct.model import Constraint, IntSet
 from fzn_pyct.posting.registry import REGISTRY
 
 MEANINGS = {}  # (name, number of arguments) -> (predicate, maker or None for any of its types)
@@ -143,7 +143,14 @@ define_relation(
     "pyct_table_int gecode_table_int minicpp_table_int fzn_table_int", matches, int_table, 2
 )
 define_relation("pyct_table_bool gecode_table_bool fzn_table_bool", matches, bool_table, 2)
-define("pyct_table_short", matches, lambda c: [*int_table(c, [99]), 99])
+
+
+def short_table(c):
+    wildcard = c.rng.choice([99, 99, 1])
+    return [*int_table(c, [wildcard]), wildcard]
+
+
+define_relation("pyct_table_short", matches, short_table, 3)
 
 
 def accepts(x, _states, symbols, transitions, state, accepting):
@@ -189,6 +196,49 @@ define(
     ],
 )
 define("pyct_mdd", has_path, diagram)
+
+
+def costs_that(x, states, symbols, transitions, state, accepting, costs, total):
+    if not accepts(x, states, symbols, transitions, state, accepting):
+        return False
+    for symbol in x:
+        place = (state - 1) * symbols + symbol - 1
+        state, total = transitions[place], total - costs[place]
+    return total == 0
+
+
+def path_costs(x, levels, tails, labels, costs, heads, total):
+    reached = {(1, 0)}
+    for value in x:
+        edges = list(zip(tails, labels, costs, heads, strict=True))
+        reached = {
+            (h, so_far + c)
+            for n, so_far in reached
+            for t, label, c, h in edges
+            if t == n and value in label
+        }
+    return (0, total) in reached
+
+
+def weighted_diagram(c):
+    x, levels, tails, labels, heads = diagram(c)
+    for e in range(1, len(tails)):
+        if tails[e] == tails[e - 1]:
+            labels[e] = IntSet.of(set(range(-2, 3)) - set(labels[e - 1].values()))
+    return [x, levels, tails, labels, c.numbers(len(tails), -1, 2), heads, c.int(-3, 5)]
+
+
+define(
+    "pyct_cost_regular",
+    costs_that,
+    lambda c: [*MEANINGS["pyct_regular", 6][1](c), c.numbers(9, -1, 2), c.int(-3, 6)],
+)
+define("pyct_cost_mdd", path_costs, weighted_diagram)
+define(
+    "pyct_seq_precede_chain",
+    lambda x: all(v <= max([0, *x[:i]]) + 1 for i, v in enumerate(x)),
+    lambda c: [c.ints(c.rng.randint(0, 5), -1, 4)],
+)
 
 
 def is_subcircuit(x, first):

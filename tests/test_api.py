@@ -203,7 +203,8 @@ def test_a_solution_knows_only_its_own_variables():
 
 
 def test_options_as_people_pass_them():
-    text = "var 1..1000000: x :: output_var; solve :: int_search([x], input_order, indomain_random) satisfy;"
+    text = """var 1..1000000: x :: output_var;
+        solve :: int_search([x], input_order, indomain_random) satisfy;"""
 
     def drawn(**options):
         return next(solve(text, **options))["x"]

@@ -297,7 +297,8 @@ def test_opencl_out_of_memory_at_a_launch_is_no_dead_device(pocl):
     program = f"""
 import device_search, fzn_pyct
 device_search.fail_opencl_launch(5, -4)
-run = fzn_pyct.solve({NETWORK!r}, max_solutions=40, gpu_backend="opencl", gpu_mode="uf", on_warning=print)
+run = fzn_pyct.solve({NETWORK!r}, max_solutions=40,
+    gpu_backend="opencl", gpu_mode="uf", on_warning=print)
 print(len(list(run)), run.statistics["gpuPropagations"] > 40)
 """
     said = succeed(sys.executable, "-c", program, env=pocl, cwd=TESTS).stdout
@@ -392,7 +393,8 @@ def wait_for(self, task):
     return future
 Accelerator.in_background = wait_for
 text = {table_network(3, count=11, tables=9)!r}
-runs = [fzn_pyct.solve(text, all_solutions=True, learning="off", gpu_backend=b) for b in ("off", "opencl")]
+runs = [fzn_pyct.solve(text, all_solutions=True, learning="off", gpu_backend=b)
+    for b in ("off", "opencl")]
 print(sorted(map(str, runs[0])) == sorted(map(str, runs[1])), runs[1].statistics["gpuNodes"] > 0)
 """
     assert succeed(sys.executable, "-c", program, env=pocl).stdout == "True True\n"

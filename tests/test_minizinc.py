@@ -27,6 +27,7 @@ X = "array [0..3] of var 0..3: x;"
 Y = "array [0..3] of var 0..3: y;"
 B = "array [1..3] of var bool: p; array [1..3] of var bool: q;"
 SHORT = "array [1..3] of var 0..2: x; var bool: b;"
+OPTIONAL = "array [1..3] of var opt 0..2: s;"
 ROWS = "[| 0, 1, 2 | 2, 2, 0 | 1, 0, 7 |]"
 BITS = "[| true, false, true | false, false, true |]"
 # The constraint that must reach the solver, and a model that asks for it.
@@ -99,6 +100,38 @@ GLOBALS = [
         "pyct_table_short",
         "array [1..2] of var opt 0..2: x; constraint table(x, [| 0, <> | 5, 1 |]);",
     ),
+    ("pyct_table_int", X + "constraint regular_nfa(x, 2, 2, [| {1, 2}, {} | {1}, {2} |], 1, {2});"),
+    (
+        "pyct_table_int",
+        X
+        + "constraint regular_nfa(x, 2, 0..1, array2d(1..2, 0..1, [1..2, {}, {1}, {2}]), 1, {2});",
+    ),
+    (
+        "pyct_cost_regular",
+        X
+        + "var 0..9: c;"
+        + "constraint cost_regular(x, 2, 2, [| 1, 2 | 1, 0 |], 1, {2}, [| 1, 3 | 0, 2 |], c);",
+    ),
+    (
+        "pyct_cost_mdd",
+        SHORT
+        + "var 0..9: c; constraint cost_mdd(x, 4, [1, 2, 2, 3], 5, [1, 1, 2, 3, 4],"
+        + "[{0}, 1..2, {1}, {0, 2}, 1..2], [1, 2, 0, 3, 1], [2, 3, 4, 4, 0], c);",
+    ),
+    (
+        "pyct_mdd",
+        SHORT
+        + "constraint mdd_nondet(x, 4, [1, 2, 2, 3], 5, [1, 1, 2, 3, 4],"
+        + "[0..1, 1..2, {1}, 0..2, 1..2], [2, 3, 4, 4, 0]);",
+    ),
+    ("pyct_bin_packing_load", SHORT + "constraint bin_packing(3, x, [1, 2, 3]);"),
+    ("pyct_bin_packing_load", SHORT + "constraint bin_packing_capa([4, 3], x, [1, 2, 3]);"),
+    ("pyct_seq_precede_chain", X + "constraint seq_precede_chain(x);"),
+    ("pyct_seq_precede_chain", X + "constraint value_precede_chain([1, 2, 3], x);"),
+    ("pyct_value_precede", X + "constraint value_precede_chain([2, 0, 1], x);"),
+    ("pyct_cumulative", OPTIONAL + "constraint cumulative(s, [2, 1, 2], [1, 2, 1], 2);"),
+    ("pyct_disjunctive", OPTIONAL + "constraint disjunctive(s, [2, 0, 2]);"),
+    ("pyct_disjunctive", OPTIONAL + "constraint disjunctive_strict(s, [2, 0, 2]);"),
     ("int_le_imp", SHORT + "constraint x[1] <= 0 \\/ x[2] * x[3] >= x[1];"),
     ("set_union", "var set of 1..3: s; var set of 2..4: t; constraint card(s union t) = 2;"),
 ]

@@ -50,7 +50,7 @@ class Backend(Protocol):
         """Upload read-only data, which lasts until `close`, and return its handle."""
 
     def link(self, shared_words: int, words: int) -> Any:
-        """A Link with a packet of `words`, of which the first `shared_words` are on the host too."""
+        """A Link with a packet of `words`, whose first `shared_words` are on the host too."""
 
     def failure(self, code: int) -> DeviceError:
         """What a Link's error code means."""

@@ -191,7 +191,7 @@ class Cuda:
             packet = self._make("cuMemAlloc_v2", "cuMemFree_v2", 4 * words)
             pinned = self._make("cuMemHostAlloc", "cuMemFreeHost", 4 * shared_words, 0)
             stream = self._make("cuStreamCreate", "cuStreamDestroy_v2", 0)
-        host = np.frombuffer((ctypes.c_int32 * shared_words).from_address(pinned), np.int32)
+        host = np.ctypeslib.as_array((ctypes.c_int32 * shared_words).from_address(pinned))
         calls = [ctypes.cast(self._library[name], ctypes.c_void_p).value for name in CudaLink.CALLS]
         link = CudaLink(host, packet, stream, self._kernels, calls, TEAM)
         link.context = self._context

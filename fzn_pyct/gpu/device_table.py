@@ -41,7 +41,7 @@ Listed = struct(
 @final
 @cclass
 class DeviceTable(CompactTable):
-    """The variables match a row. Domain consistent, idempotent. On the CPU until it is connected."""
+    """The variables match a row. Domain consistent, idempotent. On the CPU until connected."""
 
     port: Any
     link: Link

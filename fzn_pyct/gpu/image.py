@@ -1,4 +1,4 @@
-"""An Outline as the words that the search kernel reads; the search_*.cu files define each record."""
+"""An Outline as the words that the search kernel reads; search_*.cu define each record."""
 
 from functools import cache
 from typing import Any

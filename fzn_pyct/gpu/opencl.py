@@ -129,7 +129,7 @@ class OpenCl:
         return DeviceError(f"OpenCL: {self.cl.status_code.to_string(code, 'error %d')}", RUN_CHECK)
 
     def _buffer(self, access: int, size: int, content: Any) -> Any:
-        """A driver allocates at first use, so the buffer is used here, where a failure can say so."""
+        """A driver allocates at first use, so that comes here, where a failure can say so."""
         buffer = self.cl.Buffer(self._context, access, size)
         self.cl.enqueue_copy(self._queue, buffer, content)
         self._queue.finish()

@@ -73,7 +73,7 @@ def outline_of(engine: Engine, plan: Plan, listing: bool) -> Outline:
     if any(max(-r[0][0], r[-1][1]) >= LARGEST_VALUE for r in root.ranges):
         raise Unsupported("a variable with values beyond 2^29")
     tables = [([x.number for x in codes], relation) for codes, relation in plan.tables]
-    tables += [_as_table(*mapping, root.ranges) for mapping in root.renumberings]
+    tables += [_as_table(root.ranges, *mapping) for mapping in root.renumberings]
     for _, relation in tables:
         if relation.has_wildcards or relation.row_count * relation.arity > MOST_CELLS:
             raise Unsupported(
@@ -133,7 +133,7 @@ class Pairs:
         return int(self._lows[column]), int(self._highs[column])
 
 
-def _as_table(x: int, code: int, low: int, values: Any, ranges: list[Any]) -> tuple[list[int], Any]:
+def _as_table(ranges: list[Any], x: int, code: int, low: int, values: Any) -> tuple[list[int], Any]:
     """Each value that the variable still has, beside its code."""
     inside = (ranges[x][0][0] <= values) & (values <= ranges[x][-1][1])
     rows = np.column_stack([values, low + np.arange(len(values))])[inside]

@@ -75,7 +75,8 @@ def _sum_of(propagator: Propagator) -> Any:
         raise Unsupported(f"a constraint that propagates as {type(propagator).__name__}")
     condition: Condition = propagator
     guard = condition.control.number, condition.holds_on, condition.forward, condition.backward
-    return GuardedSum(*condition.linear_row(), isinstance(propagator, Equal), guard)
+    pairs, constant, equality = condition.linear_row()
+    return GuardedSum(pairs, constant, equality, isinstance(propagator, Equal), guard)
 
 
 def _clauses_of(propagator: Propagator) -> list:

@@ -28,7 +28,7 @@ MOST_LISTED_VALUES = declare(i64, 8)  # that one bound took; for more, the bound
 @final
 @cclass
 class Analysis:
-    """Put a failure's atoms in `why`; call `begin`, then `resolve` or `trace_decisions`, then `end`."""
+    """With a failure's atoms in `why`: `begin`, then `resolve` or `trace_decisions`, then `end`."""
 
     def __init__(self, clauses: ClauseStore) -> None:
         self.clauses = clauses

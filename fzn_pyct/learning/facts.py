@@ -95,9 +95,9 @@ class Facts:
         if shelf.own:
             return shelf.own ^ negated
         place = place_of(shelf, value)
-        if place == shelf.count or shelf.entries[place].value != value:
-            if not (create and open_entry(self.store, shelf, place, value)):
-                return 0
+        missing: bint = place == shelf.count or shelf.entries[place].value != value
+        if missing and not (create and open_entry(self.store, shelf, place, value)):
+            return 0
         entry = shelf.entries + place
         literal = address(entry.equals) if operator < AT_MOST else address(entry.at_most)
         if literal[0] == 0 and create:

@@ -52,7 +52,7 @@ def explain_conflict(learner: Learner) -> list[tuple[int, int, int, int]]:
 
 
 def _take_atoms(learner: Learner) -> list[tuple[int, int, int, int]]:
-    """(variable number, operator, value, event), with each range of values replaced by its reason."""
+    """(variable number, operator, value, event), each range of values replaced by its reason."""
     why = address(learner.analysis.why)
     found, opened = [], set()
     i: i64 = 0

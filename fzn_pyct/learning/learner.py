@@ -289,11 +289,12 @@ def adopt_equivalence(learner: Learner, pair: pointer[Atom]) -> bint:
             return False
         pair[side].operator ^= 1
     flag, atom = pair[0], pair[1]
-    if not fixed(flag.x) and atom.x.root_max - atom.x.root_min > 1:
-        if not holds(atom.x, atom.operator, atom.value) and not holds(
-            atom.x, atom.operator ^ 1, atom.value
-        ):
-            own = learner.facts.own_literal(flag.x, flag.operator, flag.value, True)
-            literal = learner.facts.own_literal(atom.x, atom.operator, atom.value, True)
-            learner.facts.shelves[flag.x.number].alias = literal ^ (own & 1)
+    if fixed(flag.x) or atom.x.root_max - atom.x.root_min <= 1:
+        return True
+    if not (
+        holds(atom.x, atom.operator, atom.value) or holds(atom.x, atom.operator ^ 1, atom.value)
+    ):
+        own = learner.facts.own_literal(flag.x, flag.operator, flag.value, True)
+        literal = learner.facts.own_literal(atom.x, atom.operator, atom.value, True)
+        learner.facts.shelves[flag.x.number].alias = literal ^ (own & 1)
     return True

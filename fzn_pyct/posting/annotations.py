@@ -25,6 +25,7 @@ from fzn_pyct.model import (
     members_of,
 )
 from fzn_pyct.posting.arguments import Converter
+from fzn_pyct.posting.costs import cheapest_values
 from fzn_pyct.posting.poster import Poster
 from fzn_pyct.posting.variables import engine_variables
 from fzn_pyct.search.choices import Choice, Selection  # type: ignore[attr-defined]
@@ -56,17 +57,24 @@ class PlanReader:
         self._warm_starts: list[Phase] = []
         self._settings: dict[str, Any] = {}
 
-    def plan(self) -> Plan:
+    def plan(self, free: bool) -> Plan:
         post, model, goal = self._post, self._model, self._model.goal
         self.seq_search(list(goal.annotations))
         if goal.method != SATISFY:
             self._settings["objective"] = self._variables([goal.objective])[0]
             self._settings["sense"] = -1 if goal.method == MAXIMIZE else 1
+        ranks = post.tables.forms.ranks  # failures weigh on these, so they are searched instead
+        declared = engine_variables(post, [v for v in model.variables if not v.introduced])
+        if free and goal.method != SATISFY and post.tables.given and not post.engine.failed:
+            cheapest = cheapest_values(post, model, post.tables.given)
+            for x in cheapest.keys() & ranks.keys():
+                cheapest[ranks[x][0]] = int(ranks[x][1].searchsorted(cheapest[x])) + 1
+            self._settings["cheapest"] = cheapest
         return Plan(
             annotated=self._phases,
             warm_starts=self._warm_starts,
             shown=engine_variables(post, model.shown_variables()),
-            declared=engine_variables(post, [v for v in model.variables if not v.introduced]),
+            declared=[ranks[x][0] if x in ranks else x for x in declared] if ranks else declared,
             everything=post.everything,
             tables=post.tables.positive,
             assumed=post.assumed,

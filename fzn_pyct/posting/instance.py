@@ -1,5 +1,6 @@
 """A Model, posted on an engine of its own."""
 
+import dataclasses
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from fzn_pyct.model import Model
 from fzn_pyct.posting.annotations import PlanReader
 from fzn_pyct.posting.poster import Poster
 from fzn_pyct.posting.registry import post_constraints
+from fzn_pyct.posting.rewriting import rewritten
 from fzn_pyct.posting.table_builder import SharedTables, TableBuilder
 from fzn_pyct.posting.variables import create_variables
 from fzn_pyct.search.plan import Plan
@@ -31,11 +33,13 @@ def post_model(
     """The same model always gives the same variable numbers, so paths can pass between engines."""
     post = Poster(Engine(signals), shared.options.learning != "off", keeps_assumptions)
     post.engine.referee = refutes
-    post.tables = TableBuilder(post, shared)
+    free = shared.options.free_search or not model.goal.annotations
+    original, model = model, dataclasses.replace(model, constraints=rewritten(model, merging=free))
+    post.tables = TableBuilder(post, shared, free)
     try:
         create_variables(post, model, checkpoint)
         post_constraints(post, model, checkpoint)
-        plan = PlanReader(post, model, shared.warn).plan()
+        plan = PlanReader(post, original, shared.warn).plan(free)
         post.finish(checkpoint)
     except InputError as error:
         error.source = model.source

@@ -145,6 +145,16 @@ class Poster:
             literals[value] = self.new(), 1
         self.literal(guard, literals[value])
 
+    def equality(self, x: IntVar, value: int) -> Literal:
+        """The literal for x = value."""
+        if x.fixed or value not in x:
+            return self.true, int(value in x)
+        if x.min == 0 and x.max == 1:
+            return x, value
+        if value not in self._value_literals.get(x, ()):
+            self._equals(x, value, self.reified())
+        return self._value_literals[x][value]
+
     def finish(self, checkpoint: Callable[[], None]) -> None:
         """Make the propagators that stand for many constraints."""
         self.tables.finish()

@@ -11,6 +11,7 @@ from fzn_pyct.engine.variable import IntVar
 from fzn_pyct.errors import InputError
 from fzn_pyct.options import Options
 from fzn_pyct.posting.poster import Poster
+from fzn_pyct.posting.table_forms import TableForms
 from fzn_pyct.propagators.guard import Guard
 from fzn_pyct.table.binary import BinaryTables, support_masks
 from fzn_pyct.table.catalogue import Catalogue, Rows, Shape
@@ -59,11 +60,14 @@ class SharedTables:
 
 
 class TableBuilder:
-    def __init__(self, post: Poster, shared: SharedTables) -> None:
+    def __init__(self, post: Poster, shared: SharedTables, free: bool) -> None:
+        self.forms = TableForms(post, free)
+        self.given: list[tuple[list[IntVar], Rows]] = []  # the plain positive tables
         self._post = post
         self._shared = shared
         self._arcs: dict[IntVar, list[tuple[IntVar, int, int, Any]]] = {}
         self.positive: list[tuple[list[IntVar], Relation]] = []
+        self._codes: dict[tuple[IntVar, int, bool, bytes], IntVar] = {}
         self._port: Port | None = None
         self._workspace = Workspace(shared.tuning)
         self._support_masks = cache(support_masks)
@@ -84,6 +88,18 @@ class TableBuilder:
             raise InputError(f"the table's {len(cells)} cells do not fill rows of {len(x)}")
         if not (guard.forward or guard.backward):
             return
+        options = self._shared.options
+        wants_device = (marked or options.gpu_all) and options.gpu_backend != "off"
+        if wildcard is None and not post.engine.failed:
+            negative = guard.backward and guard.variable.fixed
+            if guard.required:
+                self.given.append((x, cells))
+            if (guard.required or negative) and len(set(x)) == len(x) and not wants_device:
+                if len(x) == 2 and self.forms.post_meaning(x[0], x[1], cells, not negative):
+                    return
+                if negative and (allowed := self.forms.complement(x, cells)) is not None:
+                    cells, guard = allowed, post.always
+            x, cells = self.forms.dense(x, cells)
         positive = guard.required
         places: dict[IntVar, int] = {}
         sources = tuple(places.setdefault(v, j) for j, v in enumerate(x))
@@ -94,11 +110,10 @@ class TableBuilder:
         codes = [self._code_variable(v, relation, j, positive) for j, v in enumerate(places)]
         if post.engine.failed:
             return
-        options = self._shared.options
         has_kernel = positive and not relation.has_wildcards
         if positive:
             self.positive.append((codes, relation))
-        if (marked or options.gpu_all) and options.gpu_backend != "off":
+        if wants_device:
             if has_kernel and self._post_on_device(codes, relation, guard):
                 return
             if marked and not has_kernel:
@@ -149,11 +164,14 @@ class TableBuilder:
             if low <= x.min and x.max <= high:
                 return x
             values = np.arange(low, high + 1)
-        code = self._post.new(low, high + (not confined))
-        Renumbering(self._post.engine, x, code, low, values)
-        return code
+        key = x, low, confined, values.tobytes()
+        if key not in self._codes:
+            self._codes[key] = self._post.new(low, high + (not confined))
+            Renumbering(self._post.engine, x, self._codes[key], low, values)
+        return self._codes[key]
 
     def finish(self) -> None:
+        self.forms.finish()
         if self._port is not None:
             self._port.finish()
         for source, arcs in self._arcs.items() if not self._post.engine.failed else ():

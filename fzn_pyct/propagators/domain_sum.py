@@ -103,9 +103,10 @@ class DomainSum(Propagator):
             for v in range(x.root_min, x.root_max + 1):
                 rest = total - self.factors[first] * v
                 partner = rest // self.factors[second]
-                if partner * self.factors[second] == rest and had_at_root(why, y, partner):
-                    if had(why, x, v) == side:
-                        gone(why, partner if side else v)
+                if partner * self.factors[second] != rest or not had_at_root(why, y, partner):
+                    continue
+                if had(why, x, v) == side:
+                    gone(why, partner if side else v)
             all_gone(why, y if side else x)
         return True
 

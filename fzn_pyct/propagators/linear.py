@@ -159,4 +159,5 @@ class Linear(Condition):
     def linear_row(self) -> Any:
         pairs = [(self.terms[i].x.number, self.terms[i].factor) for i in range(self.arity)]
         upper: object = cast(i64, self.constant >> 64)
-        return pairs, (upper << 64) + cast(u64, self.constant), self.equality
+        constant = (upper << 64) + cast(u64, self.constant)  # type: ignore[operator]
+        return pairs, constant, self.equality

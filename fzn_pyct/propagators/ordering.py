@@ -5,8 +5,8 @@ from typing import Any
 from cython import address, bint, cclass, cfunc, final, nogil, pointer
 from cython.cimports.fzn_pyct.propagators.toolkit import (
     ENTAILED, FAILED, FILTERED, LINEAR, ON_CHANGE, ON_MAX, ON_MIN, Outcome, Propagator, Reason,
-    assign, contains, differs, equals, fixed, i64, is_above, least, remove, set_max, set_min,
-    take_note, was_fixed, write,
+    assign, at_least, contains, differs, equals, fixed, had, i64, is_above, least, remove, set_max,
+    set_min, take_note, was_fixed, write,
 )  # fmt: skip
 
 
@@ -130,4 +130,51 @@ class Precede(Propagator):
                 equals(why, x, self.later)
                 return True
             differs(why, x, self.earlier)
+        return False
+
+
+@final
+@cclass
+class PrecedeChain(Propagator):
+    """Each variable is at most one more than all before it, and than 0. Not idempotent.
+
+    Gange and Stuckey, "Sequential precede chain for value symmetry elimination", 2018.
+    """
+
+    reach: pointer[i64]  # the most that the variables before each can have come to
+
+    def __init__(self, engine: Any, variables: list) -> None:
+        self.attach(engine, variables, LINEAR, False)
+        self.reach = self.integers([0] * (self.arity + 1))
+        self.watch(0, self.arity, ON_CHANGE)
+
+    @cfunc
+    @nogil
+    def propagate(self) -> Outcome:
+        for i in range(self.arity):
+            if not set_max(self.scope[i], self.reach[i] + 1):
+                return FAILED
+            self.reach[i + 1] = max(self.reach[i], self.scope[i].max)
+        needed: i64 = 0
+        for i in range(self.arity - 1, -1, -1):
+            x = self.scope[i]
+            if needed > self.reach[i] and not assign(x, needed):
+                return FAILED
+            needed = max(needed - 1 if contains(x, needed) else needed, x.min - 1)
+        return FILTERED
+
+    @cfunc
+    @nogil
+    def explain(self, why: pointer[Reason]) -> bint:
+        """A variable is too high for what those before it can come to."""
+        reach: i64 = 0
+        for i in range(self.arity):
+            x = self.scope[i]
+            if had(why, x, reach + 1):
+                reach += 1
+            elif least(why, x) > reach + 1:
+                at_least(why, x, reach + 2)
+                return True
+            else:
+                differs(why, x, reach + 1)
         return False

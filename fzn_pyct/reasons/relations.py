@@ -39,10 +39,10 @@ def are_apart(why: pointer[Reason], x: Var, y: Var, offset: i64) -> bint:
         x, y, offset = y, x, -offset
     low = least(why, x)
     high = greatest(why, x)
-    if low == high and x == why.x and not had(why, y, low - offset):
-        if first_min(why, x) == first_max(why, x):
-            differs(why, y, low - offset)
-            return True
+    supposed: bint = x == why.x and low == high and first_min(why, x) == first_max(why, x)
+    if supposed and not had(why, y, low - offset):
+        differs(why, y, low - offset)
+        return True
     if is_above(why, x, y, offset) or is_above(why, y, x, -offset):
         return True
     if low == high:

@@ -45,7 +45,7 @@ class DepthFirst:
             self.listing = Listing(self.shown_count)
         for i in range(self.shown_count):
             self.is_shown[self.shown[i]] = True
-        self.bump = 1
+        self.bump = 1.0
         self.pause_at = LIMIT
 
     def __dealloc__(self) -> None:

@@ -32,6 +32,7 @@ class Plan:
     cutoffs: Callable[[], Iterator[int]] | None = None  # failures between restarts
     relaxed: Sequence[IntVar] = ()  # a neighbourhood keeps `kept_share` of these
     kept_share: float = 0
+    cheapest: dict[IntVar, int] | None = None  # values to try until there is a solution
 
     @property
     def searched(self) -> list[IntVar]:

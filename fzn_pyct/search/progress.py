@@ -4,17 +4,17 @@ from typing import Any, Protocol
 
 from fzn_pyct.search.backjumping import Backjumping
 from fzn_pyct.limits import LARGEST_VALUE
-from fzn_pyct.search.depth_first import DepthFirst, Ending
+from fzn_pyct.search.depth_first import Ending
 
 
 class Observer(Protocol):
     incumbent: tuple[int, Any] | None  # the best cost, and its value for each variable number
 
-    def report(self, search: DepthFirst) -> None:
+    def report(self, search: Backjumping) -> None:
         """The search stands at a solution."""
 
 
-def advance(search: DepthFirst, observer: Observer, failures: int | None = None) -> Ending:
+def advance(search: Backjumping, observer: Observer, failures: int | None = None) -> Ending:
     """Report solutions until the search ends, or has failed so many more times."""
     end = None if failures is None else search.failures + min(failures, LARGEST_VALUE // 2)
     while True:
@@ -28,5 +28,5 @@ def advance(search: DepthFirst, observer: Observer, failures: int | None = None)
 
 
 def effort_of(search: Backjumping) -> int:
-    """In steps of propagation and learning. Unlike time, it is the same in every run with one seed."""
+    """In steps of propagation and learning. Unlike time, it is fixed by the seed."""
     return int(search.effort + 20 * search.nodes)

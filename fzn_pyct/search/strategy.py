@@ -4,15 +4,19 @@ import itertools
 import operator
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
+
+import numpy as np
 
 from fzn_pyct.engine.engine import Engine
 from fzn_pyct.engine.variable import IntVar
+from fzn_pyct.limits import LARGEST_VALUE
 from fzn_pyct.search.backjumping import Backjumping
 from fzn_pyct.search.governor import Governor
 from fzn_pyct.search.brancher import Brancher
 from fzn_pyct.search.choices import Choice, Selection  # type: ignore[attr-defined]
 from fzn_pyct.search.cutoffs import geometric_cutoffs
-from fzn_pyct.search.depth_first import Ending  # type: ignore[attr-defined]
+from fzn_pyct.search.depth_first import Ending
 from fzn_pyct.search.dives import Diver, plan_dives
 from fzn_pyct.search.nogoods import Nogoods
 from fzn_pyct.search.plan import Phase, Plan
@@ -70,7 +74,7 @@ class Strategy:
             self._brancher([], []),
         ]
         for brancher in branchers:
-            brancher.by_activity = True
+            brancher.by_activity = True  # type: ignore[attr-defined]
         if plan.annotated:
             branchers.insert(0, self._brancher(plan.annotated, [plan.shown, plan.declared]))
         return branchers
@@ -110,12 +114,13 @@ class Strategy:
         cutoffs = plan.cutoffs or partial(geometric_cutoffs, RESTART_GROWTH, RESTART_SCALE)
         turns = ((cutoff, brancher) for cutoff in cutoffs() for brancher in branchers)
         nogoods = Nogoods(engine)
-        diver = None
+        diver, cheapest = None, self._cheapest()
         while True:
             cutoff, brancher = next(turns)
             best, before = observer.incumbent, effort_of(search)
             guided = self._free and self.restarts % UNGUIDED_EVERY != UNGUIDED_EVERY - 1
-            brancher.follow(best[1] if best and guided else None)
+            values = best[1] if best else None if search.learning else cheapest
+            brancher.follow(values if guided else None)
             search.begin(brancher)
             ending = advance(search, observer, cutoff)
             if ending is not Ending.PAUSED:
@@ -131,6 +136,14 @@ class Strategy:
             if observer.incumbent and due:
                 diver = diver or self._diver(branchers)
                 diver.improve(observer, effort_of(search) - before)
+
+    def _cheapest(self) -> Any:
+        """As a guide; a variable without a cheapest value has one that no domain holds."""
+        if not self.plan.cheapest:
+            return None
+        values = np.full(self.engine.variable_count, LARGEST_VALUE + 1)
+        values[[x.number for x in self.plan.cheapest]] = list(self.plan.cheapest.values())
+        return values
 
     def _diver(self, branchers: list[Brancher]) -> Diver:
         plan = self.plan

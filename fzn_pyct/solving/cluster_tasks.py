@@ -69,7 +69,7 @@ def unpack_job(parcel: bytes, version: str) -> Job:
 def search_piece(job: Job, piece: Piece, best_cost: int, seconds: float, wanted: float) -> Findings:
     signals, strategy, brancher = job.take_engine()
     listed: list[tuple[list[int], bool]] = []
-    # An earlier result from here may never have reached the client, and yet the engine relies on it.
+    # An earlier result from here may never have reached the client, yet the engine relies on it.
     best = job.best
     improvements = [best] if best is not None and best[1] < best_cost else []
     signals[BEST_COST] = min(signals[BEST_COST], best_cost, *(cost for _, cost, _ in improvements))

@@ -9,7 +9,7 @@ import dataclasses
 from fzn_pyct.model import Model, Variable, members_of
 from fzn_pyct.posting.instance import post_model
 from fzn_pyct.posting.table_builder import SharedTables
-from fzn_pyct.search.depth_first import Ending  # type: ignore[attr-defined]
+from fzn_pyct.search.depth_first import Ending
 from fzn_pyct.search.governor import Governor
 from fzn_pyct.search.pieces import equalities
 from fzn_pyct.search.strategy import Strategy

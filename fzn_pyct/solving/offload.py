@@ -1,6 +1,6 @@
 """When a worker's pieces go to the device rather than to its own engine.
 
-In the mode `search`, all do. Under `auto` the CPU starts alone while the device is made ready in the
+In the mode `search`, all do. Under `auto` the CPU starts alone while the device gets ready in the
 background. The device then gets short trials, and keeps the work for as long as it is the faster.
 """
 

@@ -2,8 +2,8 @@
 
 from fzn_pyct.engine.variable import IntVar
 from fzn_pyct.posting.poster import Poster
-from fzn_pyct.posting.registry import DOMAIN, constraint
-from fzn_pyct.propagators.ordering import Lexicographic, Precede
+from fzn_pyct.posting.registry import DOMAIN, PARTIAL, constraint
+from fzn_pyct.propagators.ordering import Lexicographic, Precede, PrecedeChain
 
 
 @constraint("pyct_lex_lesseq_int", "var int[], var int[]", DOMAIN)
@@ -30,3 +30,8 @@ def value_precede(post: Poster, earlier: int, later: int, x: list[IntVar]) -> No
     else:
         # A variable's second place adds nothing: its first one is earlier.
         Precede(post.engine, earlier, later, list(dict.fromkeys(x)))
+
+
+@constraint("pyct_seq_precede_chain", "var int[]", PARTIAL)
+def precede_chain(post: Poster, x: list[IntVar]) -> None:
+    PrecedeChain(post.engine, list(dict.fromkeys(x)))

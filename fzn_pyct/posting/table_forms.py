@@ -1,0 +1,130 @@
+"""Bringing a table into the form that propagates fastest: positive, dense, or no table at all."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from fzn_pyct.engine.variable import IntVar
+from fzn_pyct.model import IntSet
+from fzn_pyct.posting.cliques import cliques_of
+from fzn_pyct.posting.constraints.element import constant_element
+from fzn_pyct.posting.constraints.permutations import all_different
+from fzn_pyct.posting.poster import Poster
+from fzn_pyct.posting.sums import post_at_most, post_equal, post_sum
+from fzn_pyct.posting.truth_tables import Reading, places_in, read_binary, true_rows, truth_table
+from fzn_pyct.table.catalogue import Rows
+from fzn_pyct.table.renumbering import Renumbering
+
+MOST_COMBINATIONS = 1 << 20
+FEW_COMBINATIONS = 1 << 12
+COMBINATIONS_PER_ROW = 12  # a negative table with fewer is cheaper as a positive one
+WORD = 64  # values
+MOST_RANKS = 1 << 16
+SMALLEST_MATCHED = 5  # variables of a clique
+
+
+class TableForms:
+    def __init__(self, post: Poster, free: bool) -> None:
+        """`free`: no annotation fixes the search, so propagation may be made stronger."""
+        self.ranks: dict[IntVar, tuple[IntVar, Any]] = {}  # a variable's place among its values
+        self._post = post
+        self._free = free
+        self._unequal: list[tuple[IntVar, IntVar]] = []
+        self._domains: dict[tuple[tuple[int, int], ...], Any] = {}
+        self._known: dict[tuple[Any, ...], tuple[Rows, Any]] = {}
+
+    def _values(self, x: IntVar) -> Any:
+        ranges = tuple(x.ranges())
+        if ranges not in self._domains:
+            self._domains[ranges] = np.array(IntSet(ranges).values(), np.int64)
+        return self._domains[ranges]
+
+    def _once(self, purpose: str, cells: Rows, domains: list[Any], make: Callable[[], Any]) -> Any:
+        key = purpose, id(cells), *map(id, domains)
+        if key not in self._known:
+            self._known[key] = cells, make()
+        return self._known[key][1]
+
+    def complement(self, x: list[IntVar], cells: Rows) -> Rows | None:
+        """The rows that a negative table allows, unless they are too many."""
+        most = max(COMBINATIONS_PER_ROW * len(cells) // len(x), FEW_COMBINATIONS)
+        if math.prod(v.size for v in x) > min(most, MOST_COMBINATIONS) or len(x) > 32:
+            return None
+        domains = [self._values(v) for v in x]
+
+        def make() -> Rows:
+            return true_rows(truth_table(cells, domains, False), domains)
+
+        return self._once("complement", cells, domains, make)
+
+    def post_meaning(self, x: IntVar, y: IntVar, cells: Rows, positive: bool) -> bool:
+        """Post a binary table as the simple relation that it lists, if it does."""
+        if x.size * y.size > min(
+            MOST_COMBINATIONS, math.inf if len(cells) > WORD else FEW_COMBINATIONS
+        ):
+            return False
+        post, domains = self._post, [self._values(x), self._values(y)]
+
+        def make() -> Reading:
+            return read_binary(truth_table(cells, domains, positive), *domains)
+
+        kind, offset, values = self._once(f"reading {positive}", cells, domains, make)
+        small = max(x.size, y.size) <= WORD  # then a bit matrix is as fast as anything
+        if kind == "differ" and self._free:
+            self._unequal.append((x, y))
+        elif kind == "differ" and not small:
+            post_equal(post, x, y, post.always.negated())
+        elif kind == "at most":
+            post_at_most(post, x, y, offset, post.always)
+        elif kind == "at least":
+            post_at_most(post, y, x, -offset, post.always)
+        elif kind == "equal":
+            post_sum(post, (1, -1), (x, y), True, offset, post.always, True)
+        elif kind == "function" and not small and x not in self.ranks:
+            constant_element(post, self._rank(x)[0], values, y)
+        else:
+            return False
+        return True
+
+    def _rank(self, x: IntVar) -> tuple[IntVar, Any]:
+        if x not in self.ranks:
+            values = self._values(x)
+            self.ranks[x] = self._post.new(1, len(values)), values
+            Renumbering(self._post.engine, x, self.ranks[x][0], 1, values)
+        return self.ranks[x]
+
+    def dense(self, x: list[IntVar], cells: Rows) -> tuple[list[IntVar], Rows]:
+        """With ranks for the sparse variables. All the tables of a variable share its rank."""
+        sparse = [v in self.ranks or _is_sparse(v) for v in x]
+        if not any(sparse):
+            return x, cells
+        ranked = [
+            self._rank(v) if wanted else (v, None) for v, wanted in zip(x, sparse, strict=True)
+        ]
+        domains = [values for _, values in ranked]
+
+        def make() -> Rows:
+            rows = cells.reshape(-1, len(x)).astype(np.int64)
+            valid = np.ones(len(rows), bool)
+            for j in np.flatnonzero(sparse):
+                places, present = places_in(domains[j], rows[:, j])
+                rows[:, j] = places + 1
+                valid &= present
+            return rows[valid].ravel()
+
+        return [v for v, _ in ranked], self._once("dense", cells, domains, make)
+
+    def finish(self) -> None:
+        post = self._post
+        for clique in cliques_of(self._unequal) if not post.engine.failed else ():
+            values = IntSet.joining(pair for x in clique for pair in x.ranges()).size
+            tight = len(clique) >= SMALLEST_MATCHED and 2 * values <= 3 * len(clique)
+            post.annotations = ("domain",) if tight else ("value_propagation",)
+            all_different(post, clique)
+
+
+def _is_sparse(x: IntVar) -> bool:
+    span = x.max - x.min + 1
+    return span > WORD and x.size <= MOST_RANKS and (x.size <= WORD or 4 * x.size < span)
