@@ -4,14 +4,17 @@ The names below are its whole public Python API. Every submodule is internal.
 """
 
 from fzn_pyct.api import PyctWarning, solve
-from fzn_pyct.errors import InputError, PyctError
-from fzn_pyct.model import Variable
+from fzn_pyct.configurator import Configurator
+from fzn_pyct.errors import ImpossibleChoice, InputError, PyctError, TimeLimitError
+from fzn_pyct.modelling.expressions import Variable
 from fzn_pyct.problem import Problem
 from fzn_pyct.solving.run import Run, Status
 from fzn_pyct.solving.solution import Solution
 from fzn_pyct.version import __version__
 
 __all__ = [
+    "Configurator",
+    "ImpossibleChoice",
     "InputError",
     "Problem",
     "PyctError",
@@ -19,6 +22,7 @@ __all__ = [
     "Run",
     "Solution",
     "Status",
+    "TimeLimitError",
     "Variable",
     "__version__",
     "solve",

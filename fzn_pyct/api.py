@@ -16,7 +16,7 @@ class PyctWarning(UserWarning):
     """Something was ignored or done another way; the answer is not affected."""
 
 
-def _warn(message: str) -> None:
+def warn(message: str) -> None:
     warnings.warn(message, PyctWarning, stacklevel=5)
 
 
@@ -38,7 +38,7 @@ def solve(
     gpu_device: int | None = None,
     gpu_require: bool = False,
     gpu_all: bool = False,
-    on_warning: Callable[[str], None] = _warn,
+    on_warning: Callable[[str], None] = warn,
 ) -> Run:
     """Solve a Problem, a FlatZinc file, or FlatZinc text (any string with a `;` or a `{`).
 
@@ -46,16 +46,19 @@ def solve(
     input. Errors in the model are raised, as PyctError, when the run is read.
     """
     settings = {name: value for name, value in locals().items() if name in Options.__annotations__}
-    source: Model | Path | bytes | None
-    if isinstance(model, Problem):
-        source = model._snapshot()
-    elif isinstance(model, str) and (";" in model or "{" in model):
-        source = model.encode(errors="replace")
-    elif not isinstance(model, str | PathLike):
-        kind = type(model).__name__
-        raise InputError(f"the model must be a Problem, a path or FlatZinc text, not {kind}")
-    else:
-        source = None if model == "-" else Path(model)
+    source = source_of(model)
     if not callable(on_warning):
         raise OptionError(f"on_warning must be a function, not {on_warning!r}")
-    return Run(source, Options(**settings), on_warning)
+    library = model._library if isinstance(model, Problem) else None
+    return Run(source, Options(**settings), on_warning, library)
+
+
+def source_of(model: Problem | str | PathLike[str]) -> Model | Path | bytes | None:
+    if isinstance(model, Problem):
+        return model._snapshot()
+    if isinstance(model, str) and (";" in model or "{" in model):
+        return model.encode(errors="replace")
+    if not isinstance(model, str | PathLike):
+        kind = type(model).__name__
+        raise InputError(f"the model must be a Problem, a path or FlatZinc text, not {kind}")
+    return None if model == "-" else Path(model)

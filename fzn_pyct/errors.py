@@ -1,5 +1,7 @@
 """The errors that a caller can expect."""
 
+from typing import Any
+
 
 class PyctError(Exception):
     """Solving could not start or go on. The message is written for the user."""
@@ -18,6 +20,27 @@ class InputError(PyctError):
         place = ":".join(str(part) for part in (self.source, self.line) if part)
         cause = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in self.cause)
         return f"{place}: {cause}" if place else cause
+
+
+class ImpossibleChoice(InputError):
+    """`reason` has the choices made that rule it out; it is empty if the model itself does."""
+
+    def __init__(self, name: str, value: Any, reason: dict[str, Any]) -> None:
+        because = " and ".join(f"{other} = {chosen!r}" for other, chosen in reason.items())
+        verdict = f"is ruled out by {because}" if reason else "is in no solution"
+        super().__init__(f"{name} = {value!r} {verdict}")
+        self.args = name, value, reason  # as pickle needs them
+        self.reason = reason
+
+
+class TimeLimitError(PyctError, TimeoutError):
+    """A call of a Configurator ran out of time. `best` is what `complete` had found."""
+
+    best: Any = None
+
+
+class WrongType(InputError, TypeError):
+    """Internal. A value or an expression cannot be used in that way."""
 
 
 class OptionError(InputError, ValueError):

@@ -55,9 +55,14 @@ class Options:
             raise OptionError("a GPU cannot be required while its back end is off")
 
 
+def plain(value: Any) -> Any:
+    """A NumPy scalar as Python's own; anything else as it is."""
+    return value.item() if getattr(value, "shape", None) == () else value
+
+
 def _checked(name: str, given: Any, default: Any) -> Any:
     """The option as a plain Python value."""
-    value = given.item() if getattr(given, "shape", None) == () else given  # from NumPy
+    value = plain(given)
     if value is None and name == "seed":
         return int.from_bytes(os.urandom(8))
     if value is None:

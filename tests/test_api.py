@@ -20,8 +20,9 @@ from running import ROOT, succeed
 
 def test_the_public_surface():
     assert sorted(fzn_pyct.__all__) == [
+        *("Configurator", "ImpossibleChoice"),
         *("InputError", "Problem", "PyctError", "PyctWarning", "Run", "Solution", "Status"),
-        *("Variable", "__version__", "solve"),
+        *("TimeLimitError", "Variable", "__version__", "solve"),
     ]
 
 

@@ -53,9 +53,10 @@ def test_links_lead_somewhere(page):
 
 
 @pytest.mark.parametrize(
-    "page", [ROOT / "README.md", DOCS / "python.md"], ids=lambda page: page.name
+    "page", [page for page in PAGES if "```python" in page.read_text()], ids=lambda page: page.name
 )
-def test_python_examples_print_what_they_say(page, capsys):
+def test_python_examples_print_what_they_say(page, capsys, monkeypatch):
+    monkeypatch.chdir(ROOT)
     examples = re.findall(r"(?s)```python\n(.*?)```", page.read_text())
     assert examples
     for example in examples:

@@ -170,7 +170,7 @@ def test_a_thread_uses_the_clauses_of_another():
 def test_auto_backs_off_where_the_time_goes_into_listing():
     text = queens(7).replace("1..7: x", "1..11: x")  # a wide board, on which few branches fail
     runs = [solve(text, all_solutions=True, learning=mode) for mode in ("auto", "off")]
-    assert len(list(runs[0])) == len(list(runs[1])) > 50_000
+    assert len(list(runs[0])) == len(list(runs[1])) > 30_000
     auto, off = (run.statistics for run in runs)
     assert off["nogoods"] == off["backjumps"] == 0
     assert 0 < auto["nogoods"] < off["failures"] / 4

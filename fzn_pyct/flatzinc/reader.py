@@ -18,6 +18,15 @@ _MINIZINC = re.compile(rb'(?m)^\s*(include\s+"|output\s*\[|enum\s|constraint\s+f
 _driver = cache(Driver)
 
 
+def load(source: Model | Path | bytes | None, checkpoint: Callable[[], None]) -> Model:
+    """None is the standard input."""
+    if isinstance(source, Model):
+        return source
+    if isinstance(source, bytes):
+        return read(source, "<text>", checkpoint)
+    return read_file(source, checkpoint)
+
+
 def read_file(path: Path | None, checkpoint: Callable[[], None]) -> Model:
     """None is the standard input."""
     source = "<stdin>" if path is None else str(path)

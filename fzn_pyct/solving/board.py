@@ -36,6 +36,7 @@ class Board:
         self.settled = threading.Event()  # the workers have nothing more to say
         self.outbox: deque[Solution | str] = deque()  # solutions and warnings
         self.notes: list[str] = []  # for -v
+        self.layout = Layout(Model())  # until the model has been read
         self.best: Solution | None = None
         self.incumbent: tuple[int, Any] | None = None  # its cost, and every variable
         self.solution_count = 0
@@ -51,7 +52,7 @@ class Board:
     def expect(self, model: Model) -> None:
         options = self.options
         self._model = model
-        self._layout = Layout(model)
+        self.layout = Layout(model)
         self.optimising = model.goal.method != SATISFY
         wants_all = options.all_solutions or self.optimising
         self.limit = options.max_solutions or (math.inf if wants_all else 1)
@@ -121,7 +122,7 @@ class Board:
     def _accept(self, values: list[int], cost: int | None) -> bool:
         if self._closed or self.solution_count >= self.limit:
             return False
-        self.best = Solution(self._layout, values, cost)
+        self.best = Solution(self.layout, values, cost)
         self.solution_count += 1
         if not self._only_best:
             self.outbox.append(self.best)

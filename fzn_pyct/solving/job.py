@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from fzn_pyct.flatzinc.reader import read, read_file
+from fzn_pyct.flatzinc.reader import load
 from fzn_pyct.model import Model
 from fzn_pyct.posting.instance import post_model
 from fzn_pyct.posting.table_builder import SharedTables
@@ -19,12 +19,7 @@ LARGE_MODEL = 20_000  # variables and constraints
 
 
 def work(board: Board, source: Model | Path | bytes | None, started: float) -> None:
-    if isinstance(source, Model):
-        model = source
-    elif isinstance(source, bytes):
-        model = read(source, "<text>", board.checkpoint)
-    else:
-        model = read_file(source, board.checkpoint)
+    model = load(source, board.checkpoint)
     board.expect(model)
     options = board.options
     tables = SharedTables(options, board.warn)

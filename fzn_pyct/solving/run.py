@@ -5,16 +5,21 @@ import importlib
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator
+from contextlib import suppress
 from enum import Enum
 from pathlib import Path
 from typing import Any, Self
 
+from fzn_pyct.errors import OptionError, PyctError
 from fzn_pyct.model import Model
 from fzn_pyct.options import Options
 from fzn_pyct.solving.board import POLL_SECONDS, Board
 from fzn_pyct.solving.solution import Solution
 
 GRACE_SECONDS = 0.03  # for the workers to stop; one that is still reading is left to end by itself
+MOST_KEPT_CELLS = 1 << 20  # of the solutions that have been read
+SOLUTION_CELLS = 16  # what one costs beside its values
+FRAME_LIBRARIES = "pandas", "polars"
 
 
 class Status(Enum):
@@ -35,7 +40,10 @@ class Run:
         source: Model | Path | bytes | None,
         options: Options,
         on_warning: Callable[[str], None],
+        library: str | None = None,
     ) -> None:
+        self._library = library
+        self._read: list[Solution] | None = []  # for `to_frame`, until they are too many
         self._board = board = Board(options)
         self._solutions = _solutions(board, source, on_warning)
 
@@ -43,7 +51,12 @@ class Run:
         return self
 
     def __next__(self) -> Solution:
-        return next(self._solutions)
+        solution = next(self._solutions)
+        if self._read is not None:
+            self._read.append(solution)
+            if len(self._read) * (len(solution._values) + SOLUTION_CELLS) > MOST_KEPT_CELLS:
+                self._read = None
+        return solution
 
     def __enter__(self) -> Self:
         return self
@@ -55,6 +68,19 @@ class Run:
     def stop(self) -> None:
         """End the search soon, from any thread. What it has found is still delivered."""
         self._board.stop()
+
+    def to_frame(self, library: str | None = None) -> Any:
+        """Run to the end, and give the solutions as a frame of "pandas" or "polars".
+
+        The default is the library of the problem's first frame, or else one that is installed.
+        """
+        module = _frame_library(library or self._library)
+        if self._read is None:
+            raise PyctError("too many solutions were read before to_frame(); call it first")
+        for solution in self._solutions:
+            self._read.append(solution)  # one by one, so that an interruption loses none
+        names = self._board.layout.outputs
+        return module.DataFrame({name: [_cell(s[name]) for s in self._read] for name in names})
 
     @property
     def _has_more(self) -> bool:
@@ -91,6 +117,21 @@ class Run:
             if board.exhausted:
                 figures["objectiveBound"] = board.best.objective
         return figures
+
+
+def _frame_library(name: str | None) -> Any:
+    if name not in (None, *FRAME_LIBRARIES):
+        raise OptionError(f"library must be 'pandas' or 'polars', not {name!r}")
+    for candidate in [name] if name else FRAME_LIBRARIES:
+        with suppress(ModuleNotFoundError):
+            return importlib.import_module(candidate)
+    raise PyctError(f"to_frame needs {name or 'pandas or polars'}, which is not installed")
+
+
+def _cell(value: Any) -> Any:
+    if type(value) is list:
+        return list(map(_cell, value))
+    return sorted(value) if type(value) is frozenset else value
 
 
 def _solutions(

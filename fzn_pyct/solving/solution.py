@@ -7,6 +7,7 @@ from typing import Any
 
 from fzn_pyct.flatzinc.printing import format_value, solution_template
 from fzn_pyct.model import INT, MAXIMIZE, SET, IntSet, Model, Output, Variable
+from fzn_pyct.modelling import expressions
 
 
 class Layout:
@@ -15,27 +16,33 @@ class Layout:
     def __init__(self, model: Model) -> None:
         self.outputs = {output.name: output for output in model.outputs}
         self.sense = -1 if model.goal.method == MAXIMIZE else 1
-        self._starts: dict[Variable, int] = {}
-        start = 0
+        self.starts: dict[Variable, int] = {}
+        self.labels = model.labels
+        self.width = 0
         for variable in model.shown_variables():
-            self._starts[variable] = start
-            start += variable.domain.size if variable.kind == SET and variable.domain else 1
+            self.starts[variable] = self.width
+            self.width += variable.domain.size if variable.kind == SET and variable.domain else 1
+
+    def shows(self, x: expressions.Variable) -> bool:
+        return x.name in self.outputs and self.outputs[x.name].members[0] in x.versions
 
     def value(self, member: Any, values: Sequence[int]) -> Any:
         if type(member) is not Variable:
             return member
-        start = self._starts[member]
+        start = self.starts[member]
         if member.kind == SET and member.domain is not None:
             universe = member.domain.values()
             return IntSet.of(itertools.compress(universe, values[start : start + len(universe)]))
+        if member.name in self.labels:
+            return self.labels[member.name][values[start]]
         return values[start] if member.kind == INT else bool(values[start])
 
     @cached_property
     def _form(self) -> tuple[str, list[int], list[tuple[int, Variable]]]:
         """The template, each blank's place in the values, and the blanks that are no integers."""
         blanks = [m for o in self.outputs.values() for m in o.members if type(m) is Variable]
-        places = [self._starts[m] if m.kind == INT else -1 for m in blanks]
-        others = [(blank, m) for blank, m in enumerate(blanks) if m.kind != INT]
+        places = [self.starts[m] if m.kind == INT else -1 for m in blanks]
+        others = [(k, m) for k, m in enumerate(blanks) if m.kind != INT or m.name in self.labels]
         return solution_template(self.outputs.values()), places, others
 
     def text(self, values: Sequence[int]) -> str:
@@ -47,7 +54,7 @@ class Layout:
 
 
 class Solution(Mapping[str, Any]):
-    """The output variables by name: an int, a bool, a frozenset, or nested lists for an array.
+    """The output variables by name: an int, a bool, a label, a frozenset, or nested lists.
 
     `str(solution)` is its FlatZinc output. `objective` is None unless the model optimises.
     """
@@ -60,10 +67,12 @@ class Solution(Mapping[str, Any]):
     def _members(self, output: Output) -> list[Any]:
         return [self._layout.value(member, self._values) for member in output.members]
 
-    def __getitem__(self, key: str | Variable) -> Any:
-        output = self._layout.outputs[key.name if isinstance(key, Variable) else key]
-        if isinstance(key, Variable) and output.members[0] is not key:
-            raise KeyError(f"{key!r} is not a variable of the problem that was solved")
+    def __getitem__(self, key: str | expressions.Variable) -> Any:
+        if isinstance(key, expressions.Variable):
+            if not self._layout.shows(key):
+                raise KeyError(f"{key!r} is not a variable of the problem that was solved")
+            key = key.name
+        output = self._layout.outputs[key]
         members = [frozenset(m.values()) if type(m) is IntSet else m for m in self._members(output)]
         if output.dimensions is None:
             return members[0]

@@ -1,0 +1,97 @@
+"""Whether a model has a solution under some assumptions, asked again and again of one engine.
+
+Assumptions are a path that the search stays within, so all that it learns holds without them.
+"""
+
+import dataclasses
+import time
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fzn_pyct.errors import Stopped
+from fzn_pyct.limits import LARGEST_VALUE
+from fzn_pyct.model import Model
+from fzn_pyct.posting.instance import post_model
+from fzn_pyct.posting.table_builder import SharedTables
+from fzn_pyct.search.depth_first import Ending
+from fzn_pyct.search.governor import Counts, Governor
+from fzn_pyct.search.strategy import Strategy
+
+EQUALS, DIFFERS, AT_MOST, ABOVE = range(4)
+OBJECTIVE = -1  # as a place
+NO_WISH = LARGEST_VALUE + 1  # in a guide
+REVIEW_EFFORT = 200_000
+HARD_FAILURES = 50  # for each solution; then the questions are worth learning for
+FIRST_BATCH = 64  # nodes between two checkpoints
+BATCH_SECONDS = 0.002
+
+Assumption = tuple[int, int, int]  # a place among the shown variables, an operator and a value
+
+
+class Witness(NamedTuple):
+    values: Any  # by place
+    cost: int | None
+
+
+class _ByHardness(Governor):
+    """Most questions are answered without a failure, and a journal would only slow them."""
+
+    def review(self, search: Any) -> tuple[bool, int]:
+        now = Counts.of(search)
+        stretch, self._turned = now.since(self._turned), now
+        needed = 1 if search.learning else HARD_FAILURES
+        return stretch.failures > needed * stretch.solutions, REVIEW_EFFORT
+
+
+class Oracle:
+    def __init__(
+        self, model: Model, tables: SharedTables, signals: Any, checkpoint: Callable[[], None]
+    ) -> None:
+        self._checkpoint = checkpoint
+        self._engine, plan = post_model(model, tables, signals, checkpoint)
+        self.sense = plan.sense
+        self.latest: Any = None  # the last solution, by variable number
+        self._objective = plan.objective
+        self._variables = [*plan.shown, plan.objective]
+        self._numbers = np.array([x.number for x in plan.shown], np.int64)
+        # A search with an objective would bound it for good.
+        plain = dataclasses.replace(plan, objective=None, warm_starts=())
+        strategy = Strategy(self._engine, plain, True, 0, governor=_ByHardness("auto"))
+        self._search = strategy.search
+        self._brancher = strategy.branchers()[-2]
+        self._guide = np.full(self._engine.variable_count, NO_WISH)
+        self._brancher.follow(self._guide)
+
+    def solve(self, assumptions: Sequence[Assumption], guide: Any = NO_WISH) -> Witness | None:
+        """`guide` has a value to try first for each place."""
+        search = self._search
+        self._guide[self._numbers] = guide
+        path = [(self._variables[place].number, *rest, False) for place, *rest in assumptions]
+        search.begin(self._brancher, np.array(path, np.int64).reshape(-1, 4))
+        batch = FIRST_BATCH + len(path)
+        while True:
+            self._checkpoint()
+            started = time.perf_counter()
+            ending = search.run(nodes=batch)
+            if ending is Ending.SOLUTION:
+                self.latest = search.assignment()
+                cost = None if self._objective is None else self.sense * self._objective.min
+                return Witness(self.latest[self._numbers], cost)
+            if ending is Ending.HALTED:
+                raise Stopped
+            if ending is Ending.EXHAUSTED:
+                return None
+            if time.perf_counter() - started < BATCH_SECONDS:
+                batch *= 2
+
+    def domains(self, assumptions: Sequence[Assumption]) -> list[list[tuple[int, int]]]:
+        """By place, the ranges that propagation leaves. The assumptions have a solution."""
+        self._search.begin(self._brancher)
+        self._engine.push()
+        for place, operator, value in assumptions:
+            self._engine.decide(self._variables[place], operator, value)
+        if not self._engine.propagate():
+            raise Stopped  # nothing else can fail it
+        return [x.ranges() for x in self._variables if x is not None]

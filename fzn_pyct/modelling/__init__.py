@@ -1,0 +1,1 @@
+"""What a Problem is made from: expressions over its variables, and data frames."""
