@@ -16,14 +16,14 @@ from fzn_pyct.model import Model
 from fzn_pyct.posting.instance import post_model
 from fzn_pyct.posting.table_builder import SharedTables
 from fzn_pyct.search.depth_first import Ending
-from fzn_pyct.search.governor import Counts, Governor
+from fzn_pyct.search.governor import Governor
 from fzn_pyct.search.strategy import Strategy
 
 EQUALS, DIFFERS, AT_MOST, ABOVE = range(4)
 OBJECTIVE = -1  # as a place
 NO_WISH = LARGEST_VALUE + 1  # in a guide
 REVIEW_EFFORT = 200_000
-HARD_FAILURES = 50  # for each solution; then the questions are worth learning for
+HARD_FAILURES = 50  # for each question; then they are worth learning for
 FIRST_BATCH = 64  # nodes between two checkpoints
 BATCH_SECONDS = 0.002
 
@@ -38,11 +38,16 @@ class Witness(NamedTuple):
 class _ByHardness(Governor):
     """Most questions are answered without a failure, and a journal would only slow them."""
 
+    def __init__(self) -> None:
+        super().__init__("auto")
+        self.questions = 0  # since the last review
+        self._failures = 0  # at the last review
+
     def review(self, search: Any) -> tuple[bool, int]:
-        now = Counts.of(search)
-        stretch, self._turned = now.since(self._turned), now
         needed = 1 if search.learning else HARD_FAILURES
-        return stretch.failures > needed * stretch.solutions, REVIEW_EFFORT
+        hard = search.failures - self._failures >= needed * max(self.questions, 1)
+        self.questions, self._failures = 0, search.failures
+        return hard, REVIEW_EFFORT
 
 
 class Oracle:
@@ -54,11 +59,12 @@ class Oracle:
         self.sense = plan.sense
         self.latest: Any = None  # the last solution, by variable number
         self._objective = plan.objective
-        self._variables = [*plan.shown, plan.objective]
+        self._variables: list[Any] = [*plan.shown, plan.objective]
         self._numbers = np.array([x.number for x in plan.shown], np.int64)
         # A search with an objective would bound it for good.
         plain = dataclasses.replace(plan, objective=None, warm_starts=())
-        strategy = Strategy(self._engine, plain, True, 0, governor=_ByHardness("auto"))
+        self._governor = _ByHardness()
+        strategy = Strategy(self._engine, plain, True, 0, governor=self._governor)
         self._search = strategy.search
         self._brancher = strategy.branchers()[-2]
         self._guide = np.full(self._engine.variable_count, NO_WISH)
@@ -67,6 +73,7 @@ class Oracle:
     def solve(self, assumptions: Sequence[Assumption], guide: Any = NO_WISH) -> Witness | None:
         """`guide` has a value to try first for each place."""
         search = self._search
+        self._governor.questions += 1
         self._guide[self._numbers] = guide
         path = [(self._variables[place].number, *rest, False) for place, *rest in assumptions]
         search.begin(self._brancher, np.array(path, np.int64).reshape(-1, 4))

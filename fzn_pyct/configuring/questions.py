@@ -17,7 +17,7 @@ from fzn_pyct.configuring.oracle import (
     Witness,
 )
 
-MOST_WITNESSES = 2048
+MOST_WITNESSES = 4096
 MOST_WITNESS_CELLS = 1 << 21
 MOST_WISHED = 4096  # values of a variable; a wider one guides no search
 MOST_ANSWERS = 64
@@ -63,6 +63,7 @@ class Questions:
     def __init__(self, width: int, oracle: Callable[[], Oracle]) -> None:
         self._oracle = oracle
         self._width = width
+        self._random = np.random.default_rng(0)
         self._witnesses = Witnesses(width)
         self._answers: dict[frozenset[tuple[int, int]], dict[int, set[int]]] = {}
 
@@ -109,7 +110,8 @@ class Questions:
             if sum(high - low + 1 for low, high in domains[place]) <= MOST_WISHED:
                 values = {v for low, high in domains[place] for v in range(low, high + 1)}
                 wished[place] = (values & wider.get(place, values)) - seen[place]
-        self._find_the_rest(assumptions, domains, seen, wished)
+        if open_places:
+            self._find_the_rest(assumptions, domains, seen, wished)
         self._answers.pop(key, None)
         self._answers[key] = answer = answer | seen
         if len(self._answers) > MOST_ANSWERS:
@@ -130,7 +132,7 @@ class Questions:
         """Each search is for one gap of one variable, and tries unseen values for the others."""
         wide = [place for place in seen if place not in wished]
         wished = {place: values for place, values in wished.items() if values}
-        guide = np.full(self._width, NO_WISH)
+        bounds = np.array([(r[0][0], r[-1][1] + 1) for r in domains[: self._width]], np.int64).T
         for place in [*wide, *sorted(wished, key=lambda place: -len(wished[place]))]:
             if place in wide:
                 gaps = list(_gaps(domains[place], sorted(seen[place])))
@@ -140,8 +142,10 @@ class Questions:
                 low, high = gaps.pop()
                 within = [(place, ABOVE, low - 1), (place, AT_MOST, high)]
                 within = [(place, EQUALS, low)] if low == high else within
+                guide: Any = self._random.integers(*bounds)  # varied witnesses fit more choices
                 guide[list(wished)] = [next(iter(values)) for values in wished.values()]
-                if (witness := self._solve([*assumptions, *within], guide)) is None:
+                # The gap goes first, since the widest variables prune most.
+                if (witness := self._solve([*within, *assumptions], guide)) is None:
                     continue
                 found = witness.values.tolist()
                 for other in {place, *wide, *wished}:

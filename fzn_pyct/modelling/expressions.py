@@ -47,7 +47,7 @@ class Expression:
     __or__, __ror__ = _binary("|"), _binary("|", reflected=True)
     __le__, __ge__ = _binary("<="), _binary("<=", reflected=True)
     __lt__, __gt__ = _binary("<"), _binary("<", reflected=True)
-    __eq__, __ne__ = _binary("=="), _binary("!=")  # type: ignore[assignment]
+    __eq__, __ne__ = _binary("=="), _binary("!=")
     __hash__ = object.__hash__
 
     def __neg__(self) -> "Operation":
