@@ -8,6 +8,7 @@ or a NumPy array, which is what every non-empty array of only ints or only bools
 from __future__ import annotations
 
 import bisect
+import itertools
 import operator
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -16,6 +17,7 @@ from typing import Any, NamedTuple
 from cython import cclass, final
 
 INT, BOOL, SET, FLOAT = "int", "bool", "set of int", "float"
+FLOAT_SET = "set of float"  # only of a parameter, which nothing reads
 SATISFY, MINIMIZE, MAXIMIZE = "satisfy", "minimize", "maximize"
 
 
@@ -62,6 +64,27 @@ class IntSet(NamedTuple):
         return IntSet(tuple(common))
 
 
+class FloatSet(NamedTuple):
+    ranges: tuple[tuple[float, float], ...]  # sorted, not empty, not overlapping
+
+    @staticmethod
+    def joining(ranges: Iterable[tuple[float, float]]) -> FloatSet:
+        joined: list[tuple[float, float]] = []
+        for low, high in sorted(ranges):
+            if joined and low <= joined[-1][1]:
+                joined[-1] = joined[-1][0], max(high, joined[-1][1])
+            elif low <= high:
+                joined.append((low, high))
+        return FloatSet(tuple(joined))
+
+    def has(self, value: float) -> bool:
+        return any(low <= value <= high for low, high in self.ranges)
+
+    def intersection(self, other: FloatSet) -> FloatSet:
+        pairs = itertools.product(self.ranges, other.ranges)
+        return FloatSet.joining((max(a[0], b[0]), min(a[1], b[1])) for a, b in pairs)
+
+
 @final
 @cclass
 class Variable:
@@ -72,14 +95,16 @@ class Variable:
         index: int,
         name: str,
         kind: str,
-        domain: IntSet | None,
+        domain: Any,
         introduced: bool = False,
         line: int | None = None,
     ) -> None:
         self.index = index  # its place in Model.variables
         self.name = name
         self.kind = kind
-        self.domain = domain  # for a set, its universe; None if Boolean or unbounded
+        self.domain = (
+            domain  # an IntSet or FloatSet; a set's universe; None if Boolean or unbounded
+        )
         self.introduced = introduced
         self.line = line
 
@@ -136,6 +161,14 @@ class Goal(NamedTuple):
     line: int | None = None
 
 
+class Floats(NamedTuple):
+    """What became of a model's floats; see floats/."""
+
+    denominators: dict[Variable, int | None]  # of each that was a float; None if it is a notch
+    notches: list[Variable]  # also those that were added
+    objective: Variable | float | None  # if it was a float
+
+
 @dataclass
 class Model:
     variables: list[Variable] = field(default_factory=list)
@@ -144,11 +177,23 @@ class Model:
     goal: Goal = field(default_factory=Goal)
     source: str | None = None  # for messages
     labels: dict[str, Sequence[str]] = field(default_factory=dict)  # by output: each value's word
+    floats: Floats | None = None
 
     def shown_variables(self) -> list[Variable]:
         """Those that the output depends on, each once, in the order of their declaration."""
         shown = {m for output in self.outputs for m in output.members if type(m) is Variable}
+        if self.floats and type(self.floats.objective) is Variable:
+            shown.add(self.floats.objective)
         return sorted(shown, key=operator.attrgetter("index"))
+
+
+def renewed(value: Any, variables: Sequence[Variable]) -> Any:
+    """With each variable in it replaced by the one that now has its index."""
+    if type(value) is Variable:
+        return variables[value.index]
+    if type(value) is Annotation:
+        return Annotation(value.name, renewed(value.arguments, variables))
+    return [renewed(m, variables) for m in value] if type(value) in (list, tuple) else value
 
 
 def assumed_names(model: Model) -> list[str] | None:

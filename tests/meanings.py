@@ -428,3 +428,7 @@ def add_constraint(case, name, count, annotations=()):
     arguments = make(case) if make else [_ANY[t](case) for t in REGISTRY[name][count].types]
     case.model.constraints.append(Constraint(name, arguments, annotations))
     return predicate
+
+
+# Those of floats keep more than their solutions, and test_floats.py holds them to that.
+FORMS = sorted((name, n) for name, forms in REGISTRY.items() for n in forms if name[0] != "#")

@@ -5,9 +5,7 @@ import pytest
 from fzn_pyct.model import Constraint
 from fzn_pyct.posting.registry import BOUNDS, DOMAIN, PARTIAL, REGISTRY
 from harness import ROUNDS, Case, check_case
-from meanings import MEANINGS, add_constraint
-
-FORMS = sorted((name, count) for name, forms in REGISTRY.items() for count in forms)
+from meanings import FORMS, MEANINGS, add_constraint
 
 
 def run_rounds(name, count, strength, annotations=(), rounds=ROUNDS):

@@ -32,7 +32,9 @@ def test_the_list_of_constraints():
         for name, ending in itertools.product(names, ["", "_reif", "_imp"] if forms else [""]):
             documented[name + ending] = {strength}
     assert documented == {
-        name: {e.strength for e in forms.values()} for name, forms in REGISTRY.items()
+        name: {e.strength for e in forms.values()}
+        for name, forms in REGISTRY.items()
+        if name[0] != "#"
     }
 
 

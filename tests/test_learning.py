@@ -13,11 +13,10 @@ from fzn_pyct.posting.registry import PARTIAL, REGISTRY
 from fzn_pyct.search.governor import Exchange, Governor
 from fzn_pyct.search.strategy import Strategy
 from harness import ROUNDS, Case, Forgetful, check_case, new_instance
-from meanings import add_constraint
+from meanings import FORMS, add_constraint
 from models import declare, listed, queens
 from running import fzn, statistics_in
 
-FORMS = sorted((name, count) for name, forms in REGISTRY.items() for count in forms)
 # The least value and the step: dense, sparse, wide, and at either end of the range.
 SPREADS = [(0, 1), (-9, 3), (5, 10**9), (LARGEST_VALUE - 12, 2), (-LARGEST_VALUE, 1)]
 COUNT, VALUES = 9, 6

@@ -195,11 +195,6 @@ def test_the_readme_model_gives_no_warning():
     assert result.stderr == ""
 
 
-def test_floats_are_refused():
-    result = minizinc("-", input="var 0.0..1.0: f; solve maximize f;")
-    assert "floats are not supported" in result.stderr
-
-
 def test_the_library_declares_only_what_the_solver_has():
     library = "".join(path.read_text() for path in (ROOT / "mzn-lib").rglob("*.mzn"))
     declared = set(re.findall(r"predicate (\w+)\([^()]*\);", library))

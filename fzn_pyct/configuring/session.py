@@ -9,7 +9,7 @@ from typing import TypeVar
 from fzn_pyct.configuring.features import features_of
 from fzn_pyct.configuring.oracle import Oracle
 from fzn_pyct.configuring.questions import Questions
-from fzn_pyct.errors import PyctError, Stopped, TimeLimitError
+from fzn_pyct.errors import InputError, PyctError, Stopped, TimeLimitError
 from fzn_pyct.flatzinc.reader import load
 from fzn_pyct.model import Model
 from fzn_pyct.options import Options
@@ -31,6 +31,8 @@ class Session:
         self._cancelled = threading.Event()
         self._worker = futures.ThreadPoolExecutor(1, "pyct")
         self.model = self.call(lambda: load(source, self.checkpoint), None)
+        if self.model.floats:
+            raise InputError("a Configurator cannot take floats", source=self.model.source)
         self.call(self.oracle, None)
         self.layout = Layout(self.model)
         self.features = features_of(self.model, self.layout)

@@ -13,6 +13,7 @@ from fzn_pyct.limits import LONGEST_ARRAY, MOST_IMPLIED_VARIABLES
 from fzn_pyct.model import (
     BOOL,
     FLOAT,
+    FLOAT_SET,
     INT,
     SATISFY,
     SET,
@@ -66,8 +67,8 @@ class Declarations:
         kind, is_variable = declared.kind, declared.is_variable
         if self.names.get(name) is not None:
             raise InputError(f"the name '{name}' is declared twice")
-        if is_variable and kind == FLOAT:
-            raise InputError(f"'{name}' is a float variable, and floats are not supported")
+        if is_variable and kind == FLOAT_SET:
+            raise InputError(f"'{name}' is a set of floats, which cannot be a variable")
         if value is None and not is_variable:
             raise InputError(f"the parameter '{name}' has no value")
         if declared.index_sets is not None:
@@ -132,7 +133,8 @@ class Declarations:
         kind, domain, is_variable = declared.kind, declared.domain, declared.is_variable
         is_decision = type(value) is Variable
         given = value.kind if is_decision else kind_of(value)
-        if (given != kind and kind != FLOAT) or (is_decision and not is_variable):
+        fits = given == kind or kind == FLOAT_SET or (kind == FLOAT and type(value) is int)
+        if not fits or (is_decision and not is_variable):
             raise InputError(f"'{name}' is declared with {kind} but is given {describe(value)}")
         if domain is None:
             return
@@ -165,9 +167,6 @@ def bounds_of(index_sets: Any, name: str) -> list[tuple[int, int]]:
 
 
 def goal_of(method: str, objective: Any, annotations: list, line: int) -> Goal:
-    if method != SATISFY and kind_of(objective) not in (INT, BOOL):
-        floats = "; floats are not supported" if kind_of(objective) == FLOAT else ""
-        raise InputError(
-            f"the objective must be an integer, not {describe(objective)}{floats}", line
-        )
+    if method != SATISFY and kind_of(objective) not in (INT, BOOL, FLOAT):
+        raise InputError(f"the objective must be a number, not {describe(objective)}", line)
     return Goal(method, objective, annotations, line)

@@ -17,6 +17,7 @@ from fzn_pyct.model import (
     SET,
     Annotation,
     Constraint,
+    FloatSet,
     Goal,
     IntSet,
     Model,
@@ -93,7 +94,7 @@ class Actions(CommonActions):
         kind = item.take("type", str)
         if kind not in (INT, BOOL, SET, FLOAT):
             raise InputError(f"'{name}' has the unknown type '{kind}'")
-        domain = _set(item["domain"]) if "domain" in item and kind in (INT, SET) else None
+        domain = _set(item["domain"], kind) if "domain" in item and kind != BOOL else None
         value = self._value(item["rhs"]) if "rhs" in item else None
         introduced = item.take("introduced", bool, False)
         self._declarations.declare(Type(kind, domain, True), name, value, introduced, item.line)
@@ -101,7 +102,7 @@ class Actions(CommonActions):
     def _array(self, item: JsonObject, name: str) -> None:
         members = self._value(item["a"] if is_bulk(item.get("a")) else item.take("a", list))
         kind = kind_of(members_of(members[:1])[0]) if len(members) else INT
-        declared = Type(kind or INT, None, kind != FLOAT, [None])
+        declared = Type(kind or INT, None, True, [None])
         self._declarations.declare(declared, name, members, False, item.line)
 
     def _constraint(self, item: JsonObject) -> Constraint:
@@ -150,12 +151,14 @@ def _unescaped(name: Any) -> str:
         raise InputError(f"the name '{name}' has a faulty escape") from None
 
 
-def _set(raw: Any) -> IntSet:
+def _set(raw: Any, kind: str = INT) -> IntSet | FloatSet:
     ranges = (
         [members_of(r) if is_array(r) else [r, r] for r in members_of(raw)]
         if is_array(raw)
         else [[]]
     )
+    if kind == FLOAT and all(len(r) == 2 and {*map(type, r)} <= {int, float} for r in ranges):
+        return FloatSet.joining((float(low), float(high)) for low, high in ranges)
     if any(list(map(type, pair)) != [int, int] for pair in ranges):
-        raise InputError("a set must be an array of [low, high] pairs of integers")
+        raise InputError("a set must be an array of [low, high] pairs of its type")
     return IntSet.joining((low, high) for low, high in ranges)

@@ -10,6 +10,7 @@ SOLUTION_END = "----------\n"
 COMPLETE = "==========\n"
 UNSATISFIABLE = "=====UNSATISFIABLE=====\n"
 UNKNOWN = "=====UNKNOWN=====\n"
+ROUNDED = "Time", "Mem"  # the ends of these statistics' names
 
 
 def format_value(value: Any) -> str:
@@ -48,7 +49,7 @@ def format_core(names: Sequence[str]) -> str:
 
 def format_statistics(statistics: Mapping[str, Any]) -> str:
     lines = [
-        f"%%%mzn-stat: {name}={f'{value:.6f}' if type(value) is float else format_value(value)}\n"
+        f"%%%mzn-stat: {name}={f'{value:.6f}' if name.endswith(ROUNDED) else format_value(value)}\n"
         for name, value in statistics.items()
     ]
     return "".join(lines) + "%%%mzn-stat-end\n"

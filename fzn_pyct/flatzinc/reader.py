@@ -10,7 +10,7 @@ from fzn_pyct.errors import InputError
 from fzn_pyct.flatzinc import json_form, text
 from fzn_pyct.flatzinc.decoding import decode
 from fzn_pyct.flatzinc.driver import Driver
-from fzn_pyct.model import Model
+from fzn_pyct.model import FLOAT, Model, kind_of
 
 _JSON = re.compile(rb"\s*\{\s*[\"}]")
 _MINIZINC = re.compile(rb'(?m)^\s*(include\s+"|output\s*\[|enum\s|constraint\s+forall)')
@@ -55,4 +55,14 @@ def read(data: bytes, source: str, checkpoint: Callable[[], None] = lambda: None
         error.source = source
         raise
     model.source = source
-    return model
+    if not _has_floats(model):
+        return model
+    from fzn_pyct.floats.lowering import without_floats
+
+    return without_floats(model, checkpoint)
+
+
+def _has_floats(model: Model) -> bool:
+    names = {item.name for item in model.constraints}
+    kinds = {x.kind for x in model.variables} | {kind_of(model.goal.objective)}
+    return FLOAT in kinds or any("float" in name for name in names)

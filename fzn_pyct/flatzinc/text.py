@@ -12,11 +12,13 @@ from fzn_pyct.flatzinc.declarations import bounds_of, goal_of, output_of
 from fzn_pyct.model import (
     BOOL,
     FLOAT,
+    FLOAT_SET,
     INT,
     MAXIMIZE,
     MINIMIZE,
     SATISFY,
     SET,
+    FloatSet,
     Goal,
     IntSet,
     Model,
@@ -24,8 +26,6 @@ from fzn_pyct.model import (
     is_array,
     members_of,
 )
-
-FLOAT_SET = 0.0  # nothing reads a set of floats, so any float can stand for one
 
 
 @final
@@ -53,7 +53,7 @@ class Actions(CommonActions):
         return known or self.ranges.setdefault((low, high), IntSet.between(low, high))
 
     def domain_type(self, domain: Any) -> Type:
-        return Type(INT, domain) if type(domain) is IntSet else Type(FLOAT)
+        return Type(INT if type(domain) is IntSet else FLOAT, domain)
 
     def variable_type(self, base: Type) -> Type:
         return Type(base.kind, base.domain, True)
@@ -70,19 +70,21 @@ class Actions(CommonActions):
     def set_type(self, element: Type) -> Type:
         if element.kind not in (INT, FLOAT):
             raise InputError(f"a set cannot hold {element.kind}")
-        return Type(SET if element.kind == INT else FLOAT, element.domain)
+        return Type(SET, element.domain) if element.kind == INT else Type(FLOAT_SET)
 
     def array_type(self, index_sets: list, member: Type) -> Type:
         return Type(member.kind, member.domain, member.is_variable, index_sets)
 
-    def float_set(self, _low: float, _high: float) -> Any:
-        return FLOAT_SET
+    def float_set(self, low: float, high: float) -> Any:
+        return FloatSet.joining([(low, high)])
 
     def listed_set(self, members: list) -> Any:
         kinds = set(map(type, members))
         if not kinds <= {int, float}:
             raise InputError(f"a set must list integers, not {describe(members)}")
-        return FLOAT_SET if float in kinds else IntSet.of(members)
+        if float in kinds:
+            return FloatSet.joining(zip(members, members, strict=True))
+        return IntSet.of(members)
 
     def member(self, name: str, indices: Any) -> Any:
         array = self.reference(name)

@@ -3,13 +3,14 @@
 import difflib
 import itertools
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from fzn_pyct import model
 from fzn_pyct.errors import InputError
-from fzn_pyct.model import INT, Annotation, Constraint, IntSet, Model
+from fzn_pyct.model import INT, Constraint, IntSet, Model, renewed
 from fzn_pyct.modelling.expressions import Variable
 from fzn_pyct.modelling.frames import MISSING, NUMBERS, WORDS, Column
 
@@ -73,13 +74,7 @@ class Vocabulary:
             if x.has_labels:
                 labels[x.name] = words
 
-        def renew(value: Any) -> Any:
-            if type(value) is model.Variable:
-                return current[value.index]
-            if type(value) is Annotation:
-                return Annotation(value.name, renew(value.arguments))
-            return [renew(member) for member in value] if type(value) in (list, tuple) else value
-
+        renew = partial(renewed, variables=current)
         goal = problem.goal
         return Model(
             current,

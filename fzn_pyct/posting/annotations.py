@@ -16,6 +16,7 @@ from fzn_pyct.model import (
     MAXIMIZE,
     SATISFY,
     Annotation,
+    Floats,
     IntSet,
     Model,
     Variable,
@@ -35,7 +36,7 @@ from fzn_pyct.search.cutoffs import (
     linear_cutoffs,
     luby_cutoffs,
 )
-from fzn_pyct.search.plan import Phase, Plan
+from fzn_pyct.search.plan import BISECTION, Phase, Plan
 
 _OWN = {"LAST_CONFLICT", "HINTED", "LOW", "HINT"}  # only the solver itself asks for these
 SELECTIONS = {s.name.lower(): s for s in Selection if s.name not in _OWN}
@@ -65,6 +66,11 @@ class PlanReader:
             self._settings["sense"] = -1 if goal.method == MAXIMIZE else 1
         ranks = post.tables.forms.ranks  # failures weigh on these, so they are searched instead
         declared = engine_variables(post, [v for v in model.variables if not v.introduced])
+        if model.floats:
+            self._settings["bisected"] = phases = self._bisections(model.floats)
+            self._settings["halves_objective"] = model.floats.objective in model.floats.notches
+            notches = {x for phase in phases for x in phase.variables}
+            declared = [x for x in declared if x not in notches]
         if free and goal.method != SATISFY and post.tables.given and not post.engine.failed:
             cheapest = cheapest_values(post, model, post.tables.given)
             for x in cheapest.keys() & ranks.keys():
@@ -157,6 +163,14 @@ class PlanReader:
         if type(base) not in (int, float):
             raise TypeError
         self._settings["cutoffs"] = partial(geometric_cutoffs, max(base, 1), _scale(scale))
+
+    def _bisections(self, floats: Floats) -> list[Phase]:
+        """The model's own floats, and then those that were added, which follow from them."""
+        phases = []
+        for own in True, False:
+            group = [x for x in floats.notches if (x in floats.denominators) == own]
+            phases.append(Phase(engine_variables(self._post, group), BISECTION, BISECTION))
+        return phases
 
     def _variables(self, array: Any) -> list[IntVar]:
         """Integers and Booleans alike."""

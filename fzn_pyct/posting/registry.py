@@ -101,8 +101,7 @@ def post_constraint(post: Poster, item: Constraint) -> Any:
     name, arguments = item.name, item.arguments
     forms: dict | None = cast(dict, REGISTRY).get(name)
     if forms is None:
-        floats = "; floats are not supported" if "float" in name else ""
-        raise InputError(f"unknown constraint '{name}'{floats}", item.line)
+        raise InputError(f"unknown constraint '{name}'", item.line)
     entry: Entry | None = forms.get(len(arguments))
     if entry is None:
         counts = " or ".join(map(str, sorted(forms)))

@@ -16,6 +16,7 @@ from cython.cimports.fzn_pyct.propagators.toolkit import (
     ALL, EQUALS, Decision, IntVar, Var, breathe, contains, data_of, fixed, i32, i64, scramble, u64,
     value_from, write,
 )  # fmt: skip
+from cython.cimports.fzn_pyct.search.bisection import bisect
 from cython.cimports.fzn_pyct.search.choices import (
     ANTI_FIRST_FAIL, DOM_W_DEG, FIRST_FAIL, HINT, HINTED, IMPACT, INDOMAIN_MAX, INPUT_ORDER,
     LARGEST, LAST_CONFLICT, MOST_CONSTRAINED, OCCURRENCE, OUTDOMAIN_MAX, OUTDOMAIN_MIN, SMALLEST,
@@ -103,6 +104,9 @@ class Brancher:
                 continue
             if stage.group_count:
                 branch_on_set(stage, decision)
+                return True
+            if stage.selection < 0:  # plan.BISECTION
+                bisect(stage, decision)
                 return True
             x = select(self, stage)
             decision.number = x.number

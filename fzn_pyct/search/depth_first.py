@@ -43,8 +43,8 @@ class DepthFirst:
         self.is_shown = self.shown_flags
         if many and plan.objective is None:
             self.listing = Listing(self.shown_count)
-        for i in range(self.shown_count):
-            self.is_shown[self.shown[i]] = True
+        for x in plan.distinguishing:
+            self.is_shown[x.number] = True
         self.bump = 1.0
         self.pause_at = LIMIT
 
@@ -280,6 +280,6 @@ class DepthFirst:
     @nogil
     def shown_is_fixed(self) -> bint:
         for i in range(self.shown_count - 1, -1, -1):
-            if not fixed(self.engine.variable(self.shown[i])):
+            if self.is_shown[self.shown[i]] and not fixed(self.engine.variable(self.shown[i])):
                 return False
         return True

@@ -6,6 +6,8 @@ from typing import Any
 
 from fzn_pyct.engine.variable import IntVar
 
+BISECTION = -1  # a Phase's selection and choice, for notches
+
 
 @dataclass(frozen=True)
 class Phase:
@@ -32,9 +34,21 @@ class Plan:
     cutoffs: Callable[[], Iterator[int]] | None = None  # failures between restarts
     relaxed: Sequence[IntVar] = ()  # a neighbourhood keeps `kept_share` of these
     kept_share: float = 0
+    bisected: Sequence[Phase] = ()  # the continuous floats, which come last
+    halves_objective: bool = False  # it is continuous, so better solutions come in tiny steps
     cheapest: dict[IntVar, int] | None = None  # values to try until there is a solution
 
     @property
     def searched(self) -> list[IntVar]:
         """The variables that the annotations name."""
         return [x for phase in self.annotated for x in phase.variables]
+
+    @property
+    def notches(self) -> set[IntVar]:
+        return {x for phase in self.bisected for x in phase.variables}
+
+    @property
+    def distinguishing(self) -> Sequence[IntVar]:
+        """Those that tell solutions apart. Continuous ones do so only if no other is shown."""
+        notches = self.notches
+        return [x for x in self.shown if x not in notches] or self.shown

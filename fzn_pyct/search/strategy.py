@@ -18,6 +18,7 @@ from fzn_pyct.search.choices import Choice, Selection  # type: ignore[attr-defin
 from fzn_pyct.search.cutoffs import geometric_cutoffs
 from fzn_pyct.search.depth_first import Ending
 from fzn_pyct.search.dives import Diver, plan_dives
+from fzn_pyct.search.halving import halve_objective
 from fzn_pyct.search.nogoods import Nogoods
 from fzn_pyct.search.plan import Phase, Plan
 from fzn_pyct.search.progress import Observer, advance, effort_of
@@ -58,7 +59,8 @@ class Strategy:
 
     @property
     def restarts_itself(self) -> bool:
-        return self._free or self.plan.cutoffs is not None or bool(self.plan.relaxed)
+        plan = self.plan
+        return self._free or plan.cutoffs is not None or bool(plan.relaxed) or plan.halves_objective
 
     def branchers(self) -> list[Brancher]:
         """The first is the one to use without restarts; restarts take them in turn."""
@@ -84,9 +86,11 @@ class Strategy:
     ) -> Brancher:
         """After the given phases, weighted degree over each tier, then over all that is left."""
         plan = self.plan
-        covered = {plan.objective, *(x for phase in phases for x in phase.variables)}
+        notches = plan.notches
+        covered = {plan.objective, *notches, *(x for phase in phases for x in phase.variables)}
         selection = Selection.LAST_CONFLICT
-        shown = Phase(plan.shown if self.listing else (), Selection.LAST_CONFLICT, Choice.LOW)
+        listed = [x for x in plan.shown if x not in notches] if self.listing else []
+        shown = Phase(listed, Selection.LAST_CONFLICT, Choice.LOW)
         phases = [shown, *plan.warm_starts, *phases]
         for tier in [*tiers, plan.everything]:
             rest = [
@@ -96,6 +100,7 @@ class Strategy:
             if len(rest) > LONGEST_UNSORTED:
                 rest.sort(key=_degree_per_value, reverse=True)
             phases.append(Phase(rest, selection, choice))
+        phases += plan.bisected
         if plan.objective is not None:
             best = Choice.INDOMAIN_SPLIT if plan.sense > 0 else Choice.INDOMAIN_REVERSE_SPLIT
             phases.append(Phase([plan.objective], Selection.INPUT_ORDER, best))
@@ -104,6 +109,8 @@ class Strategy:
     def solve(self, observer: Observer) -> bool:
         """Report solutions until told to stop; True if the search was exhausted."""
         branchers = self.branchers()
+        if self.plan.halves_objective:
+            return halve_objective(self.search, branchers[0], observer, self.plan)
         if self.restarts_itself:
             return self._restart(observer, branchers)
         self.search.begin(branchers[0])

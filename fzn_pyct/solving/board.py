@@ -20,6 +20,7 @@ STOP, BEST_COST = 0, 1  # items of Board.signals, which compiled code reads with
 MOST_WAITING = 64  # solutions; then the search waits for the caller
 POLL_SECONDS = 0.01
 LINGER_SECONDS = 0.2
+ENDLESS_FLOAT = 1e300
 
 
 def new_signals() -> "array[int]":
@@ -108,7 +109,7 @@ class Board:
             self._wait_for_room()
             for values, may_repeat in listed:
                 if may_repeat and self.limit > 1:
-                    key = array("q", values).tobytes()
+                    key = array("q", self.layout.distinguishing(values)).tobytes()
                     if key in self._seen:
                         continue
                     self._seen.add(key)
@@ -134,6 +135,8 @@ class Board:
         """A search has ended. It proves nothing where the range of our integers may have cut it."""
         if exhausted and not self.stopped:
             doubt = doubt_of_range(self._model, self.incumbent, self.checkpoint)
+            if self.best is not None and abs(self.best.objective or 0) > ENDLESS_FLOAT:
+                doubt = "the objective seems unbounded, so no solution is proved optimal"
             if doubt is not None:
                 self.warn(doubt)
                 exhausted = False

@@ -181,6 +181,8 @@ class _Reach:
                 return sizes[member]
             return max(map(abs, self.bounds(member))) if type(member) in (Variable, int) else 0
 
+        if item.name == "#whole":
+            return BEYOND  # a float can be larger than any integer
         if linear := _linear(item):
             own = sum(factor for factor, y in linear[0] if y is x)
             others = sum(abs(factor) * size(y) for factor, y in linear[0] if y is not x)

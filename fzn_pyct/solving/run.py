@@ -112,6 +112,8 @@ class Run:
         """The figures so far, under MiniZinc's names."""
         board = self._board
         figures = {"solutions": board.solution_count, **board.statistics()}
+        if board.layout.float_objective is not None:
+            figures.pop("objectiveBound", None)  # the search's is of the integer in its place
         if board.best is not None and board.best.objective is not None:
             figures["objective"] = board.best.objective
             if board.exhausted:

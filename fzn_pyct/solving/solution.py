@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from fzn_pyct.flatzinc.printing import format_value, solution_template
+from fzn_pyct.floats.notches import shortest_in
 from fzn_pyct.model import INT, MAXIMIZE, SET, IntSet, Model, Output, Variable
 from fzn_pyct.modelling import expressions
 
@@ -18,10 +19,19 @@ class Layout:
         self.sense = -1 if model.goal.method == MAXIMIZE else 1
         self.starts: dict[Variable, int] = {}
         self.labels = model.labels
+        self._denominators = model.floats.denominators if model.floats else {}
+        self.float_objective = model.floats.objective if model.floats else None
         self.width = 0
         for variable in model.shown_variables():
             self.starts[variable] = self.width
             self.width += variable.domain.size if variable.kind == SET and variable.domain else 1
+
+    def distinguishing(self, values: Sequence[int]) -> Sequence[int]:
+        """As in Plan.distinguishing."""
+        if not self._denominators:
+            return values
+        skipped = {start for x, start in self.starts.items() if not self._denominators.get(x, 1)}
+        return [value for place, value in enumerate(values) if place not in skipped] or values
 
     def shows(self, x: expressions.Variable) -> bool:
         return x.name in self.outputs and self.outputs[x.name].members[0] in x.versions
@@ -33,6 +43,9 @@ class Layout:
         if member.kind == SET and member.domain is not None:
             universe = member.domain.values()
             return IntSet.of(itertools.compress(universe, values[start : start + len(universe)]))
+        if member in self._denominators:
+            denominator = self._denominators[member]
+            return values[start] / denominator if denominator else shortest_in(values[start])
         if member.name in self.labels:
             return self.labels[member.name][values[start]]
         return values[start] if member.kind == INT else bool(values[start])
@@ -42,7 +55,11 @@ class Layout:
         """The template, each blank's place in the values, and the blanks that are no integers."""
         blanks = [m for o in self.outputs.values() for m in o.members if type(m) is Variable]
         places = [self.starts[m] if m.kind == INT else -1 for m in blanks]
-        others = [(k, m) for k, m in enumerate(blanks) if m.kind != INT or m.name in self.labels]
+        others = [
+            (blank, m)
+            for blank, m in enumerate(blanks)
+            if m.kind != INT or m.name in self.labels or m in self._denominators
+        ]
         return solution_template(self.outputs.values()), places, others
 
     def text(self, values: Sequence[int]) -> str:
@@ -54,7 +71,7 @@ class Layout:
 
 
 class Solution(Mapping[str, Any]):
-    """The output variables by name: an int, a bool, a label, a frozenset, or nested lists.
+    """The output variables by name: a number, a bool, a label, a frozenset, or nested lists.
 
     `str(solution)` is its FlatZinc output. `objective` is None unless the model optimises.
     """
@@ -62,7 +79,9 @@ class Solution(Mapping[str, Any]):
     def __init__(self, layout: Layout, values: Sequence[int], cost: int | None) -> None:
         self._layout = layout
         self._values = values
-        self.objective = None if cost is None else layout.sense * cost
+        self.objective: Any = None if cost is None else layout.sense * cost
+        if layout.float_objective is not None:
+            self.objective = layout.value(layout.float_objective, values)
 
     def _members(self, output: Output) -> list[Any]:
         return [self._layout.value(member, self._values) for member in output.members]

@@ -1,0 +1,36 @@
+"""The real line in 2^63 parts, in order. propagators/intervals.pxd is the compiled counterpart.
+
+An even notch is a double whose last two bits are 0. An odd one is the open gap between two such.
+"""
+
+import math
+import struct
+from fractions import Fraction
+
+LAST = 0x7FF0000000000000 // 2 - 1  # the gap that runs to infinity
+GRID = 4  # doubles to a gap
+
+
+def _double(bits: int) -> float:
+    return math.copysign(struct.unpack("d", struct.pack("q", abs(bits)))[0], bits)
+
+
+def ends_of(notch: int) -> tuple[float, float]:
+    return _double((notch >> 1) * GRID), _double((notch + 1 >> 1) * GRID)
+
+
+def notch_of(value: Fraction | float) -> int:
+    if value < 0:
+        return -notch_of(-value)
+    if value > ends_of(LAST)[0]:
+        return LAST
+    notch = struct.unpack("q", struct.pack("d", abs(value)))[0] // GRID * 2
+    point = ends_of(notch)[0]
+    return notch + (value > point) - (value < point)
+
+
+def shortest_in(notch: int) -> float:
+    """The double whose decimal form is shortest, of those in the notch."""
+    doubles = [_double((notch >> 1) * GRID + step) for step in range(1 + GRID * (notch & 1))]
+    inside = [d for d in doubles if math.isfinite(d) and notch_of(Fraction(repr(d))) == notch]
+    return min(inside or doubles, key=lambda d: len(repr(d))) + 0.0

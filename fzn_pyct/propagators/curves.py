@@ -1,0 +1,127 @@
+"""y = f(x) on notches, for the functions of the C library. Not idempotent.
+
+The library is trusted to within SLACK, which is several times the error that glibc documents.
+"""
+
+from typing import Any
+
+from cython import bint, cclass, cfunc, declare, double, final, nogil
+from cython.cimports.fzn_pyct.propagators.intervals import (
+    below, high_of, keep_between, low_of, notch_of, times_down,
+)  # fmt: skip
+from cython.cimports.fzn_pyct.propagators.toolkit import (
+    CONSTANT, FAILED, ON_BOUNDS, IntVar, Outcome, Propagator, Var, filtered_if, i32, set_bounds,
+)  # fmt: skip
+from cython.cimports.libc.float import DBL_MAX
+from cython.cimports.libc.math import (
+    INFINITY, M_PI, acosh, asin, asinh, atan, atanh, ceil, cos, cosh, exp, fabs, log, sin, sinh,
+    sqrt, tan, tanh,
+)  # fmt: skip
+
+# These rise; SQUARE and COSH are for x >= 0.
+EXP = declare(i32, 0)
+SQUARE = declare(i32, 1)
+SINH = declare(i32, 2)
+COSH = declare(i32, 3)
+TANH = declare(i32, 4)
+ASIN = declare(i32, 5)
+ATAN = declare(i32, 6)
+# These are waves, which only bound y.
+SIN = declare(i32, 7)
+COS = declare(i32, 8)
+SLACK = declare(double, 2.0**-49)
+
+
+@final
+@cclass
+class Curve(Propagator):
+    kind: i32
+
+    def __init__(self, engine: Any, kind: i32, x: IntVar, y: IntVar) -> None:
+        self.kind = kind
+        self.attach(engine, [x, y], CONSTANT, False)
+        self.watch(0, 2, ON_BOUNDS)
+
+    @cfunc
+    @nogil
+    def propagate(self) -> Outcome:
+        kind, x, y = self.kind, self.scope[0], self.scope[1]
+        if not confine(kind, x, y):
+            return FAILED
+        low, high = low_of(x.min), high_of(x.max)
+        if kind >= SIN:
+            return filtered_if(
+                keep_between(y, trough(kind, 1, low, high), -trough(kind, -1, low, high))
+            )
+        if kind == SQUARE:
+            alive = keep_between(y, times_down(low, low), -times_down(-high, high))
+        else:
+            alive = keep_between(y, widen(forward(kind, low)), -widen(-forward(kind, high)))
+        if not alive:
+            return FAILED
+        low, high = backward(kind, low_of(y.min)), backward(kind, high_of(y.max))
+        return filtered_if(keep_between(x, widen(low), -widen(-high)))
+
+
+@cfunc
+@nogil
+def within(x: Var, low: double, high: double) -> bint:
+    return set_bounds(x, notch_of(low), notch_of(high))
+
+
+@cfunc
+@nogil
+def confine(kind: i32, x: Var, y: Var) -> bint:
+    """To where the function and its inverse are defined."""
+    if kind == SQUARE or kind == COSH:
+        return within(x, 0, INFINITY) and within(y, kind == COSH, INFINITY)
+    if kind == EXP:
+        return within(y, 0, INFINITY)
+    if kind == ASIN:
+        return within(x, -1, 1)
+    return kind == SINH or kind == ATAN or within(y, -1, 1)
+
+
+@cfunc
+@nogil
+def widen(value: double) -> double:
+    """Downwards."""
+    finite: double = min(value, DBL_MAX)
+    return below(finite - fabs(finite) * SLACK)
+
+
+@cfunc
+@nogil
+def forward(kind: i32, x: double) -> double:
+    if kind == EXP or kind == SINH:
+        return exp(x) if kind == EXP else sinh(x)
+    if kind == COSH or kind == TANH:
+        return cosh(x) if kind == COSH else tanh(x)
+    return asin(x) if kind == ASIN else atan(x)
+
+
+@cfunc
+@nogil
+def backward(kind: i32, y: double) -> double:
+    if kind == EXP or kind == SQUARE:
+        return log(y) if kind == EXP else sqrt(y)
+    if kind == SINH or kind == COSH:
+        return asinh(y) if kind == SINH else acosh(y)
+    if kind == TANH:
+        return atanh(y)
+    if fabs(y) > M_PI / 2:  # the double is just below the real one
+        return (1 if kind == ASIN else INFINITY) * (1 if y > 0 else -1)
+    return sin(y) if kind == ASIN else tan(y)
+
+
+@cfunc
+@nogil
+def trough(kind: i32, sign: double, low: double, high: double) -> double:
+    """A lower bound of the wave, times the sign, over the interval."""
+    first: double = (0.5 if kind == COS else 0.75) + (0 if sign > 0 else 0.5)  # in turns
+    margin = (1 + fabs(low) + fabs(high)) * SLACK
+    if not ceil(low / (2 * M_PI) - first - margin) > high / (2 * M_PI) - first + margin:
+        return -1
+    if kind == COS:
+        return widen(min(sign * cos(low), sign * cos(high)))
+    return widen(min(sign * sin(low), sign * sin(high)))

@@ -1,0 +1,39 @@
+"""Optimising by asking, again and again, for a solution in the better half of what is left."""
+
+from typing import Any
+
+import numpy as np
+
+from fzn_pyct.search.backjumping import Backjumping
+from fzn_pyct.search.brancher import Brancher
+from fzn_pyct.search.depth_first import Ending
+from fzn_pyct.search.plan import Plan
+from fzn_pyct.search.progress import Observer
+
+AT_MOST, ABOVE = 2, 3
+
+
+def halve_objective(
+    search: Backjumping, brancher: Brancher, observer: Observer, plan: Plan
+) -> bool:
+    """True once the best solution is proved so, or there is none."""
+    objective: Any = plan.objective
+    least = objective.min if plan.sense > 0 else -objective.max
+    brancher.by_activity = False  # type: ignore[attr-defined]
+    while observer.incumbent is None or least < observer.incumbent[0]:
+        aim = None if observer.incumbent is None else (least + observer.incumbent[0] - 1) // 2
+        path = None
+        if aim is not None:
+            bound = (AT_MOST, aim) if plan.sense > 0 else (ABOVE, -aim - 1)
+            path = np.array([(objective.number, *bound, False)], np.int64)
+        search.begin(brancher, path)
+        ending = search.run()
+        if ending is Ending.HALTED:
+            return False
+        if ending is Ending.SOLUTION:
+            observer.report(search)
+        elif aim is None:
+            break
+        else:
+            least = aim + 1
+    return True
