@@ -203,7 +203,10 @@ def test_sheets_as_spreadsheets_save_them(read_sheet, encoding):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (b"a;b\nx;1.200\n", "line 2: 1.200 in column 'b' is a fraction, or has a mark"),
+        (b"a;b\nx;1.200\n", "line 2: 1.200 in column 'b' stands among numbers"),
+        (b"a,b\nx,1\nx,2\nx,3\nx,n/a\n", "line 5: n/a in column 'b' stands among numbers"),
+        (b"a,b\nx,2.8E+01\n", "exponent"),
+        (b"a,b\n\xc3\xa9,1\n\xe9,2\n", "line 3: the encoding is unclear"),
         (b"a,b;c\nx,y;z\n", "the separator is ambiguous"),
         (b"a,b\nx,1\ny,\n", "line 3: column 'b' is empty"),
         (b"a,b\nx,1\ny,2,3\n", "line 3: '3' stands under no column's name"),

@@ -2,8 +2,8 @@
 
 Under `auto` a search starts plain, which ends easy models and shows what a failure costs. Then
 learning gets a trial. It is dropped if its clauses name nearly every decision, and so rule out
-little but the branch itself, while they are dear or seldom used again. The next trial then waits
-for much more plain search.
+little but the branch itself, while they are dear, are seldom used again or hardly ever jump. The
+next trial then waits for much more plain search.
 """
 
 import operator
@@ -25,6 +25,7 @@ FEWEST_NOGOODS = 30  # for a verdict, unless they are ruinous
 MOST_NOGOODS = 4000  # on trial; turning back after that would lose more than it saves
 WIDE_SHARE = 0.8  # of the decisions, in the mean clause
 FEW_RECALLS = 1.4  # uses of learnt clauses for each conflict; the first is each one's own
+FEW_BACKJUMPS = 0.025  # for each conflict; the search then moves as it would without learning
 DEAR, RUINOUS = 25, 400  # failures of plain search for the effort of one conflict
 MOST_BATCHES = 256  # kept for threads that have yet to read them
 
@@ -56,6 +57,7 @@ class Counts(NamedTuple):
     levels_spanned: int = 0
     levels_deep: int = 0
     recalls: int = 0
+    backjumps: int = 0
 
     @staticmethod
     def of(search: Any) -> "Counts":
@@ -115,5 +117,6 @@ class Governor:
         if trial.nogoods < FEWEST_NOGOODS:
             return price < (DEAR if mostly_tables else RUINOUS)
         settled = trial.nogoods > MOST_NOGOODS // 4  # clauses take a while to be of use again
-        forgotten = settled and trial.recalls < FEW_RECALLS * trial.nogoods
-        return not (mostly_tables or forgotten or price > DEAR)
+        forgotten = trial.recalls < FEW_RECALLS * trial.nogoods
+        plodding = trial.backjumps < FEW_BACKJUMPS * trial.nogoods
+        return not (mostly_tables or price > DEAR or (settled and (forgotten or plodding)))

@@ -12,7 +12,7 @@ from typing import Any
 SEPARATORS = ",;\t|"
 TRUTHS = {"true": True, "false": False}
 WHOLE = re.compile(r"[+-]?(0|[1-9]\d*)([.,]0{1,2})?")  # 007 is a part's code, not a number
-NUMERIC = re.compile(r"[+-]?(0[.,]|[1-9])[\d.,' \u00a0\u202f]*|0")
+NUMERIC = re.compile(r"[+-]?(0[.,]|[1-9])[\d.,' \u00a0\u202f]*([eE][+-]\d+)?|0")
 Row = tuple[int, list[str]]  # its line, and its cells
 
 
@@ -46,8 +46,9 @@ def _text(data: bytes) -> str:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-    # Western text has its accents one or two at a time; another alphabet would be read as nonsense.
-    if re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
+    # Western text has its accents one or two at a time. Another alphabet, or UTF-8 with a stray
+    # byte, would be read as nonsense.
+    if re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[\xc2-\xc5][\x80-\xbf]", data):
         raise SheetError(f"line {line}: the encoding is unclear; save it as CSV UTF-8")
     return data.decode("cp1252")
 
@@ -101,12 +102,12 @@ def _column(name: str, cells: list[tuple[int, str]]) -> list[Any]:
         raise SheetError(f"line {cells[texts.index('')][0]}: column '{name}' is empty")
     if all(text.lower() in TRUTHS for text in texts):
         return [TRUTHS[text.lower()] for text in texts]
-    if not all(map(NUMERIC.fullmatch, texts)):
+    if 3 * sum(bool(NUMERIC.fullmatch(text)) for text in texts) <= 2 * len(texts):
         return texts
     for line, text in cells:
         if not WHOLE.fullmatch(text):
             raise SheetError(
-                f"line {line}: {text} in column '{name}' is a fraction, or has a mark for "
-                "thousands; write a plain whole number"
+                f"line {line}: {text} in column '{name}' stands among numbers, but is no plain "
+                "whole one; remove any fraction, exponent, unit or mark for thousands"
             )
     return [int(re.split("[.,]", text)[0]) for text in texts]

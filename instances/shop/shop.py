@@ -61,6 +61,7 @@ def converse(shop: Configurator) -> None:
 
 
 if __name__ == "__main__":
+    sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a label's letters
     try:
         converse(open_shop(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent))
     except (SheetError, PyctError) as error:
