@@ -431,4 +431,8 @@ def add_constraint(case, name, count, annotations=()):
 
 
 # Those of floats keep more than their solutions, and test_floats.py holds them to that.
-FORMS = sorted((name, n) for name, forms in REGISTRY.items() for n in forms if name[0] != "#")
+# Those of scripted restarts steer the search; see test_scripts.py.
+ELSEWHERE = "#", "fzn_on_restart"
+FORMS = sorted(
+    (name, n) for name, forms in REGISTRY.items() for n in forms if not name.startswith(ELSEWHERE)
+)

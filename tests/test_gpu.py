@@ -330,7 +330,7 @@ def test_search_on_the_device_is_the_same_search(device, first):
     assert warnings == 0
 
 
-@pytest.mark.parametrize("launch", [2, 3, 6])
+@pytest.mark.parametrize("launch", [3, 4, 6])
 def test_a_device_lost_in_mid_search_loses_nothing(device, launch):
     backend, env = device
     fault = [launch] if backend == "opencl" else []

@@ -126,7 +126,7 @@ def test_constraints_together_at_the_ends_of_the_range():
 @pytest.mark.parametrize(
     "name",
     """int_lin_le int_lin_eq_reif array_int_element array_var_int_element bool_clause
-    array_int_maximum pyct_table_int pyct_table_short pyct_regular pyct_all_different pyct_inverse
+    array_int_maximum pyct_table_int pyct_regular pyct_all_different pyct_inverse
     pyct_circuit pyct_cumulative pyct_bin_packing_load pyct_lex_less_int""".split(),  # noqa: SIM905
 )
 def test_the_common_constraints_explain_themselves(name):

@@ -7,7 +7,7 @@ from typing import Any
 from fzn_pyct.errors import InputError
 from fzn_pyct.floats.building import Builder
 from fzn_pyct.floats.exact import ORDER_FUNCTIONS, Exact, post_in_order
-from fzn_pyct.floats.forms import Call, Linear, Value, linear
+from fzn_pyct.floats.forms import CARRIED, Call, Linear, Value, linear
 from fzn_pyct.floats.notches import LAST, notch_of
 from fzn_pyct.model import FLOAT, IntSet, Variable
 
@@ -88,7 +88,9 @@ class Continuous:
             post_in_order(self._builder, call, list(map(self._notch, inputs)), self._notch(result))
             return
         x, y, post = inputs[0], inputs[-1], self._builder.post
-        if function in _FORWARD:
+        if function in CARRIED:
+            post(function.replace("float", "int"), self._notch(x), self._notch(result))
+        elif function in _FORWARD:
             self._curve(_FORWARD[function], x, result)
         elif function in _BACKWARD:
             self._curve(_BACKWARD[function], result, x)

@@ -21,6 +21,7 @@ from fzn_pyct.model import (
 Value = Variable | Fraction
 _UNARY = "abs sqrt exp ln log2 log10 sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
 _RELATIONS = {"eq": 1, "ne": 1, "le": 1, "lt": 1, "ge": -1, "gt": -1}
+CARRIED = "fzn_on_restart_sol_float", "fzn_on_restart_last_val_float"
 # A letter for each argument: a float, an array of them or of constants, a constant, an integer.
 SIGNATURES = {
     **{f"float_{name}": "ff" for name in [*_UNARY.split(), "negate", *_RELATIONS]},
@@ -31,6 +32,7 @@ SIGNATURES = {
     "array_float_element": "iCf",
     "array_var_float_element": "iFf",
     "int2float": "if",
+    **dict.fromkeys(CARRIED, "ff"),
 }
 _SHORT_SUMS = {"float_plus": (1, 1, -1), "float_minus": (1, -1, -1), "float_negate": (1, 1)}
 
@@ -99,6 +101,8 @@ def form_of(item: Constraint) -> Linear | Call | None:
     if name == "int2float":
         x = given[0] if type(given[0]) is Variable else Fraction(given[0])
         return linear([(1, x), (-1, given[1])], "eq")
+    if name in CARRIED:
+        return Call(name, given[:1], given[1])
     if name in _SHORT_SUMS:
         return linear(zip(_SHORT_SUMS[name], given, strict=True), "eq")
     if relation == "element":

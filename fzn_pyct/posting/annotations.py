@@ -16,6 +16,7 @@ from fzn_pyct.model import (
     MAXIMIZE,
     SATISFY,
     Annotation,
+    Constraint,
     Floats,
     IntSet,
     Model,
@@ -36,7 +37,7 @@ from fzn_pyct.search.cutoffs import (
     linear_cutoffs,
     luby_cutoffs,
 )
-from fzn_pyct.search.plan import BISECTION, Phase, Plan
+from fzn_pyct.search.plan import BISECTION, Phase, Plan, Script
 
 _OWN = {"LAST_CONFLICT", "HINTED", "LOW", "HINT"}  # only the solver itself asks for these
 SELECTIONS = {s.name.lower(): s for s in Selection if s.name not in _OWN}
@@ -45,6 +46,13 @@ CHOICES["indomain"] = Choice.INDOMAIN_MIN
 _SET_SELECTIONS = "input_order first_fail anti_first_fail smallest largest".split()  # noqa: SIM905
 _SET_CHOICES = ["indomain_min", "indomain_max", "outdomain_min", "outdomain_max", "indomain"]
 _HINTS = {"mzn_path", "ctx_root", "ctx_pos", "ctx_neg", "ctx_mix", "empty_annotation"}
+_HINTS |= {"on_restart"}  # MiniZinc has turned it into constraints
+SCRIPTING = "fzn_on_restart_"
+
+
+def scripting(model: Model) -> list[Constraint]:
+    names = {name for name in {item.name for item in model.constraints} if SCRIPTING in name}
+    return [item for item in model.constraints if item.name in names] if names else []
 
 
 class PlanReader:
@@ -84,6 +92,7 @@ class PlanReader:
             everything=post.everything,
             tables=post.tables.positive,
             assumed=post.assumed,
+            script=self._script(),
             **self._settings,
         )
 
@@ -163,6 +172,17 @@ class PlanReader:
         if type(base) not in (int, float):
             raise TypeError
         self._settings["cutoffs"] = partial(geometric_cutoffs, max(base, 1), _scale(scale))
+
+    def _script(self) -> Script | None:
+        items = scripting(self._model)
+
+        def of(kind: str) -> list[Any]:
+            given = [item.arguments for item in items if item.name.startswith(SCRIPTING + kind)]
+            return given if kind == "uniform" else [self._variables(list(a)) for a in given]
+
+        draws = [(low, high, *self._variables([x])) for low, high, x in of("uniform")]
+        statuses, markers = ([x for (x,) in of(kind)] for kind in ("status", "complete"))
+        return Script(statuses, markers, of("sol"), of("last_val"), draws) if items else None
 
     def _bisections(self, floats: Floats) -> list[Phase]:
         """The model's own floats, and then those that were added, which follow from them."""

@@ -21,6 +21,17 @@ class Phase:
 
 
 @dataclass(frozen=True)
+class Script:
+    """The arguments of a model's `fzn_on_restart` constraints."""
+
+    statuses: Sequence[IntVar]
+    markers: Sequence[IntVar]  # once one is true, the search is complete
+    solution_values: Sequence[Sequence[IntVar]]  # a variable, and the one that gets its value
+    last_values: Sequence[Sequence[IntVar]]
+    draws: Sequence[tuple[int, int, IntVar]]
+
+
+@dataclass(frozen=True)
 class Plan:
     annotated: Sequence[Phase]
     warm_starts: Sequence[Phase]
@@ -36,6 +47,7 @@ class Plan:
     kept_share: float = 0
     bisected: Sequence[Phase] = ()  # the continuous floats, which come last
     halves_objective: bool = False  # it is continuous, so better solutions come in tiny steps
+    script: Script | None = None
     cheapest: dict[IntVar, int] | None = None  # values to try until there is a solution
 
     @property

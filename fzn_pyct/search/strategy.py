@@ -15,13 +15,14 @@ from fzn_pyct.search.backjumping import Backjumping
 from fzn_pyct.search.governor import Governor
 from fzn_pyct.search.brancher import Brancher
 from fzn_pyct.search.choices import Choice, Selection  # type: ignore[attr-defined]
-from fzn_pyct.search.cutoffs import geometric_cutoffs
+from fzn_pyct.search.cutoffs import geometric_cutoffs, luby_cutoffs
 from fzn_pyct.search.depth_first import Ending
 from fzn_pyct.search.dives import Diver, plan_dives
 from fzn_pyct.search.halving import halve_objective
 from fzn_pyct.search.nogoods import Nogoods
-from fzn_pyct.search.plan import Phase, Plan
+from fzn_pyct.search.plan import Phase, Plan, Script
 from fzn_pyct.search.progress import Observer, advance, effort_of
+from fzn_pyct.search.scripts import ScriptedSearch
 
 RESTART_SCALE = 100
 RESTART_GROWTH = 1.2
@@ -49,6 +50,7 @@ class Strategy:
     ) -> None:
         """`many`: more than one solution may be wanted. Without a governor, nothing is learnt."""
         self.engine = engine
+        many = many and plan.script is None  # it restarts at each solution
         self.search = Backjumping(engine, plan, many, governor or Governor("off"))
         self.restarts = 0
         self.objective_bound: int | None = None  # from propagation at the root
@@ -109,12 +111,27 @@ class Strategy:
     def solve(self, observer: Observer) -> bool:
         """Report solutions until told to stop; True if the search was exhausted."""
         branchers = self.branchers()
+        if self.plan.script is not None:
+            return self._follow(self.plan.script, observer, branchers[0])
         if self.plan.halves_objective:
             return halve_objective(self.search, branchers[0], observer, self.plan)
         if self.restarts_itself:
             return self._restart(observer, branchers)
         self.search.begin(branchers[0])
         return advance(self.search, observer) is Ending.EXHAUSTED
+
+    def _follow(self, script: Script, observer: Observer, brancher: Brancher) -> bool:
+        scripted = ScriptedSearch(self.engine, self.search, script, self._seed)
+        for cutoff in self.plan.cutoffs() if self.plan.cutoffs else luby_cutoffs(RESTART_SCALE):
+            if (
+                scripted.restart(brancher, observer, min(cutoff, LARGEST_VALUE // 2))
+                is Ending.HALTED
+            ):
+                break
+            if scripted.complete:
+                return True
+            self.restarts += 1
+        return False
 
     def _restart(self, observer: Observer, branchers: list[Brancher]) -> bool:
         plan, engine, search = self.plan, self.engine, self.search
