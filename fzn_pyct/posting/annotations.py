@@ -180,7 +180,7 @@ class PlanReader:
             given = [item.arguments for item in items if item.name.startswith(SCRIPTING + kind)]
             return given if kind == "uniform" else [self._variables(list(a)) for a in given]
 
-        draws = [(low, high, *self._variables([x])) for low, high, x in of("uniform")]
+        draws = [(low, high, self._variables([x])[0]) for low, high, x in of("uniform")]
         statuses, markers = ([x for (x,) in of(kind)] for kind in ("status", "complete"))
         return Script(statuses, markers, of("sol"), of("last_val"), draws) if items else None
 
