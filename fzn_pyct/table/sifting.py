@@ -107,7 +107,33 @@ class SiftingTable(CompactTable):
 
     @cfunc
     @nogil
+    def sift_narrow(self) -> Outcome:
+        """As `sift`, for signatures of one word, which stay in registers."""
+        allowed: u64 = 0
+        seen: u64 = 0
+        for j in range(self.arity):
+            field = self.fields + j
+            field.codes = read_window(field.x, field.low)
+            allowed |= field.codes << field.shift
+        kept = self.workspace.free
+        rows = sift_rows(
+            self.avx2, self.frame, self.frame_rows, 1, address(allowed), kept, address(seen)
+        )
+        if rows == 0:
+            return FAILED
+        if 4 * rows <= 3 * self.frame_rows and self.has_room(rows):
+            self.push_frame(rows)
+        for j in range(self.arity if allowed != seen else 0):
+            field = self.fields + j
+            if (allowed ^ seen) >> field.shift & field.mask:
+                keep_window(field.x, field.low, seen >> field.shift & field.mask)
+        return FILTERED if rows > 1 else ENTAILED
+
+    @cfunc
+    @nogil
     def sift(self) -> Outcome:
+        if self.width == 1:
+            return self.sift_narrow()
         allowed = declare(u64[9])  # WIDEST_SIGNATURE, and a word for a field to spill into
         seen = declare(u64[9])
         memset(allowed, 0, sizeof(allowed))
