@@ -10,7 +10,7 @@ from benchmarks.measuring import PYCT
 
 INSTANCES = "lin_b", "lin_eb", "ge", "op7"
 MODES = "u", "f", "uf", "adaptive", "search", "auto"
-MILLISECONDS = 2500  # of each run; the figures are per node, so it need not finish
+MILLISECONDS = 1000  # of each run; the figures are per node, so it need not finish
 
 
 def statistics_of(path: Path, *flags: str) -> dict[str, float]:
@@ -35,7 +35,7 @@ def main() -> None:
             device = "--gpu-all", "--gpu-backend", "opencl"
             # A short run, without a limit, lets the driver compile.
             statistics_of(workloads.ROOT / "instances" / "bicycle.fzn", *device, "--gpu-require")
-            limit = str(MILLISECONDS + round(3000 * on_cpu["initTime"]))
+            limit = str(MILLISECONDS + round(2500 * on_cpu["initTime"]))
             for mode in MODES:
                 figures = statistics_of(path, *device, "--gpu-mode", mode, "-t", limit)
                 rows.append(["", f"`{mode}`", *per_node(figures)])

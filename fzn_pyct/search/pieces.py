@@ -19,6 +19,7 @@ Piece = NDArray[np.int64]  # a row of (variable, operator, value, open) for each
 _OPERATOR, _OPEN = 1, 3
 PIECES_PER_WORKER = 8  # kept waiting
 FIRST_BATCH = 16  # nodes between two looks at the clock; it grows while they go by quickly
+LARGEST_BATCH = 4096  # since a batch that a solution cuts short also goes by quickly
 BATCH_SECONDS = 0.001
 
 
@@ -75,6 +76,8 @@ def explore(
     while True:
         started = time.perf_counter()
         ending = search.run(nodes=batch)
+        if time.perf_counter() - started < BATCH_SECONDS:
+            batch = min(2 * batch, LARGEST_BATCH)
         if ending is Ending.SOLUTION:
             report(search)
             if not enough():
@@ -87,5 +90,3 @@ def explore(
         if enough():
             rest: Piece = search.remainder()
             return rest
-        if time.perf_counter() - started < BATCH_SECONDS:
-            batch *= 2

@@ -20,6 +20,7 @@ STOP, BEST_COST = 0, 1  # items of Board.signals, which compiled code reads with
 MOST_WAITING = 64  # solutions; then the search waits for the caller
 POLL_SECONDS = 0.01
 LINGER_SECONDS = 0.2
+BACKLOG_SECONDS = 0.05
 ENDLESS_FLOAT = 1e300
 
 
@@ -46,6 +47,7 @@ class Board:
         self.error: BaseException | None = None
         self.statistics: Callable[[], dict[str, Any]] = dict
         self._closed = False
+        self._waited_at = -math.inf  # for room in the outbox
         self._out_of_memory = PyctError("out of memory")  # made while there is some
         self._warned: set[str] = set()
         self._seen: set[bytes] = set()
@@ -119,6 +121,11 @@ class Board:
     def _wait_for_room(self) -> None:
         while len(self.outbox) >= MOST_WAITING and not self.stopped:
             self.changed.wait(POLL_SECONDS)
+            self._waited_at = time.monotonic()
+
+    @property
+    def is_backlogged(self) -> bool:
+        return time.monotonic() < self._waited_at + BACKLOG_SECONDS
 
     def _accept(self, values: list[int], cost: int | None) -> bool:
         if self._closed or self.solution_count >= self.limit:

@@ -19,7 +19,7 @@ from fzn_pyct.search.strategy import Strategy
 from fzn_pyct.solving.board import BEST_COST, Board
 from fzn_pyct.solving.meter import Meter
 
-FIRST_SECONDS = 0.25  # on the CPU, before the device is opened at all
+FIRST_SECONDS = 1.0  # on the CPU alone; opening the device can take a fifth of that from it
 TRIAL_SECONDS = 0.04
 FIRST_PATIENCE = 20  # times a lost trial's length until the next; it doubles each time
 HOST_SECONDS = 0.05  # for a piece that the device has handed back

@@ -55,9 +55,9 @@ class _Team:
                 # Restarts and neighbourhoods cut the search up already; each seed goes its way.
                 board.conclude(strategy.solve(board))
             else:
-                self._share(strategy, offload)
+                self._share(strategy, offload, worker > 0)
 
-    def _share(self, strategy: Strategy, offload: "Offload | None") -> None:
+    def _share(self, strategy: Strategy, offload: "Offload | None", is_helper: bool) -> None:
         brancher, search = strategy.branchers()[0], strategy.search
         while (piece := self._take()) is not None:
             if offload and offload.takes(piece):
@@ -73,6 +73,9 @@ class _Team:
                     self._pieces.give_back(rest, self._size if self._size > 1 else 0)
                 self._busy -= 1
                 self._changed.notify_all()
+            # While solutions come faster than the caller takes them, help would only cost it time.
+            while is_helper and self._board.is_backlogged and not self._board.stopped:
+                time.sleep(POLL_SECONDS)
 
     def _launch(self, first: Piece, offload: "Offload") -> None:
         """With the pieces that follow it, up to one that the host must see first."""
