@@ -64,7 +64,7 @@ class _Team:
                 self._launch(piece, offload)
                 continue
             started, nodes = time.perf_counter(), search.nodes
-            enough = partial(self._enough, started, offload)
+            enough = partial(self._enough, started, offload, is_helper)
             rest = explore(search, brancher, piece, self._board.report, enough)
             if offload:
                 offload.count_cpu(search.nodes - nodes, time.perf_counter() - started)
@@ -95,9 +95,11 @@ class _Team:
             self._busy -= 1
             self._changed.notify_all()
 
-    def _enough(self, started: float, offload: "Offload | None") -> bool:
+    def _enough(self, started: float, offload: "Offload | None", is_helper: bool) -> bool:
         if offload and offload.is_due(started):
             return True
+        if self._board.is_backlogged:
+            return is_helper
         overdue = time.perf_counter() > started + SLICE_SECONDS
         return self._size > 1 and (overdue or self._pieces.are_short(self._size))
 
