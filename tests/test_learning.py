@@ -166,7 +166,8 @@ def test_a_thread_uses_the_clauses_of_another():
     assert failures[1][0] < failures[0][0]
 
 
-def test_auto_backs_off_where_the_time_goes_into_listing():
+def test_auto_backs_off_where_the_time_goes_into_listing(monkeypatch):
+    monkeypatch.setattr("fzn_pyct.search.governor.FIRST_PLAIN", 0)
     text = queens(7).replace("1..7: x", "1..11: x")  # a wide board, on which few branches fail
     runs = [solve(text, all_solutions=True, learning=mode) for mode in ("auto", "off")]
     assert len(list(runs[0])) == len(list(runs[1])) > 30_000

@@ -109,7 +109,7 @@ def test_fuzzing(batch):
         ("int: k = 9223372036854775808;", "does not fit in 64 bits"),
         ("var 0..4611686018427387904: y;", "'y' is outside"),
         ("solve :: int_search(x, first_fail, indomain_min) satisfy; %", "int_search cannot take"),
-        ("solve minimize [x]; %", "the objective must be an integer"),
+        ("solve minimize [x]; %", "the objective must be a number"),
     ],
 )
 def test_bad_input_is_named_with_its_line(item, cause):
