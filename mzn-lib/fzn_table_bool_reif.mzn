@@ -1,3 +1,5 @@
+include "fzn_table_int_reif.mzn";
+
 predicate pyct_table_bool_reif(
   array [int] of var bool: xs,
   array [int] of bool: tuples,
@@ -18,10 +20,11 @@ predicate pyct_table_bool_imp(
   var bool: b
 );
 
+% Through integers, or MiniZinc 2.10 would half-reify the comparisons among the Booleans too.
 predicate fzn_table_bool_imp(
   array [int] of var bool: xs,
   array [int, int] of bool: tuples,
   var bool: b
 ) =
   if length(xs) = 0 then b -> card(index_set_1of2(tuples)) > 0
-  else pyct_table_bool_imp(xs, array1d(tuples), b) endif;
+  else pyct_table_int_imp([bool2int(x) | x in xs], [bool2int(t) | t in tuples], b) endif;
