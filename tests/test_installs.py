@@ -30,8 +30,10 @@ def source_package(tmp_path_factory):
     return archive
 
 
-@pytest.mark.parametrize("version", ["3.11", "3.13"])
-@pytest.mark.parametrize("form", ["wheel", "source", "git"])
+# Each form and each version, but not each pair: an install takes minutes.
+@pytest.mark.parametrize(
+    ("version", "form"), [("3.11", "source"), ("3.11", "git"), ("3.13", "wheel")]
+)
 def test_install_register_and_solve(version, form, source_package, tmp_path):
     need_program("minizinc", "Debian's minizinc")
     environment = tmp_path / "mon répertoire" / "env"
