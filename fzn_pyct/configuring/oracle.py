@@ -19,7 +19,6 @@ from fzn_pyct.search.depth_first import Ending
 from fzn_pyct.search.governor import Governor
 from fzn_pyct.search.strategy import Strategy
 
-EQUALS, DIFFERS, AT_MOST, ABOVE = range(4)
 OBJECTIVE = -1  # as a place
 NO_WISH = LARGEST_VALUE + 1  # in a guide
 REVIEW_EFFORT = 200_000

@@ -7,15 +7,13 @@ from typing import Any
 import numpy as np
 
 from fzn_pyct.configuring.oracle import (
-    ABOVE,
-    AT_MOST,
-    EQUALS,
     NO_WISH,
     OBJECTIVE,
     Assumption,
     Oracle,
     Witness,
 )
+from fzn_pyct.search.pieces import ABOVE, AT_MOST, EQUALS
 
 MOST_WITNESSES = 4096
 MOST_WITNESS_CELLS = 1 << 21

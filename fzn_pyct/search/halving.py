@@ -7,10 +7,9 @@ import numpy as np
 from fzn_pyct.search.backjumping import Backjumping
 from fzn_pyct.search.brancher import Brancher
 from fzn_pyct.search.depth_first import Ending
+from fzn_pyct.search.pieces import ABOVE, AT_MOST
 from fzn_pyct.search.plan import Plan
 from fzn_pyct.search.progress import Observer
-
-AT_MOST, ABOVE = 2, 3
 
 
 def halve_objective(

@@ -17,6 +17,7 @@ from fzn_pyct.search.depth_first import DepthFirst, Ending
 
 Piece = NDArray[np.int64]  # a row of (variable, operator, value, open) for each decision
 _OPERATOR, _OPEN = 1, 3
+EQUALS, DIFFERS, AT_MOST, ABOVE = range(4)  # the operators, as in engine/decision.pxd
 PIECES_PER_WORKER = 8  # kept waiting
 FIRST_BATCH = 16  # nodes between two looks at the clock; it grows while they go by quickly
 LARGEST_BATCH = 4096  # since a batch that a solution cuts short also goes by quickly
@@ -60,7 +61,9 @@ class Pieces:
 
 def equalities(pairs: Sequence[tuple[int, int]]) -> Piece:
     """The piece in which each variable, by number, has its value."""
-    return np.array([(number, 0, value, 0) for number, value in pairs], np.int64).reshape(-1, 4)
+    return np.array([(number, EQUALS, value, 0) for number, value in pairs], np.int64).reshape(
+        -1, 4
+    )
 
 
 def explore(

@@ -9,12 +9,11 @@ from fzn_pyct.engine.variable import IntVar
 from fzn_pyct.search.backjumping import Backjumping
 from fzn_pyct.search.brancher import Brancher
 from fzn_pyct.search.depth_first import Ending
-from fzn_pyct.search.pieces import equalities
+from fzn_pyct.search.pieces import EQUALS, equalities
 from fzn_pyct.search.plan import Script
 from fzn_pyct.search.progress import Observer
 
 START, UNKNOWN, UNSAT, SAT = 1, 2, 3, 4  # MiniZinc's STATUS
-EQUALS = 0
 
 
 class ScriptedSearch:
