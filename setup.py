@@ -43,8 +43,8 @@ def compiled_modules() -> list[Extension]:
         Extension(
             ".".join(source.with_suffix("").parts),
             [str(source)],
-            include_dirs=[str(PACKAGE / "engine")],
-            depends=[str(PACKAGE / "engine" / "words.h")],
+            include_dirs=[str(PACKAGE / "engine"), str(source.parent)],
+            depends=[str(PACKAGE / "engine" / "words.h"), *map(str, source.parent.glob("*.h"))],
             extra_compile_args=FLAGS + os.environ.get("PYCT_CFLAGS", "").split(),
         )
         for source in sorted(PACKAGE.rglob("*.py"))

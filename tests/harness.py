@@ -33,6 +33,7 @@ from fzn_pyct.posting.table_builder import SharedTables
 from fzn_pyct.search.governor import Governor
 from fzn_pyct.search.strategy import Strategy
 from fzn_pyct.solving.board import new_signals
+from fzn_pyct.table.tuning import AVX512
 
 ROUNDS = int(os.environ.get("PYCT_TEST_ROUNDS", "40"))
 LARGEST_PRODUCT = 3000
@@ -142,7 +143,7 @@ def brute_force(model, meanings):
     return solutions
 
 
-def new_instance(model, vectors=True, **options):
+def new_instance(model, vectors=AVX512, **options):
     return post_model(model, SharedTables(Options(**options), print, vectors), new_signals())
 
 

@@ -8,6 +8,7 @@ import pytest
 from fzn_pyct.limits import LARGEST_VALUE
 from fzn_pyct.model import BOOL, Output, Variable
 from fzn_pyct.table.catalogue import Catalogue, Shape
+from fzn_pyct.table.tuning import AVX2, PORTABLE
 from harness import new_instance
 from table_cases import (
     STAR,
@@ -24,7 +25,10 @@ SHAPES = [
     (40, [9, 7]),
     (900, [63, 64]),
     (900, [65, 40]),
+    (3000, [128, 100]),
     (30, [7]),
+    (2500, [128, 3, 90, 60]),
+    (300, [6] * 100),
     (6000, [4, 5, 3, 6, 4, 5]),
     (400, [300, 5, 200]),
     (3000, [500, 400, 600, 300, 450]),
@@ -33,9 +37,10 @@ SHAPES = [
 ]
 TUNINGS = [
     {},
-    {"vectors": False},
+    {"vectors": AVX2},
+    {"vectors": PORTABLE},
     {"table_algorithm": "ct"},
-    {"table_algorithm": "ct", "vectors": False},
+    {"table_algorithm": "ct", "vectors": PORTABLE},
 ]
 shapes = pytest.mark.parametrize(("row_count", "spans"), SHAPES, ids=str)
 tunings = pytest.mark.parametrize("tuning", TUNINGS, ids=str)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from cython import bint, ccall, cclass, cfunc, final
+from cython import bint, cast, ccall, cclass, cfunc, final
 from cython.cimports.fzn_pyct.engine.domain import remove_range, set_max, set_min
 from cython.cimports.fzn_pyct.engine.queries import contains, fixed, value_from
 from cython.cimports.fzn_pyct.engine.ranges import run_end
@@ -33,8 +33,8 @@ class IntVar:
 
     @property
     def degree(self) -> int:
-        """How many propagators watch it."""
-        return self.var.subscriber_count
+        """Before the search: in how many constraints it stands."""
+        return self.var.subscriber_count + cast(i64, self.var.weight)
 
     @property
     def number(self) -> int:

@@ -16,11 +16,9 @@ cdef extern from "words.h" nogil:
     u64 bit_of(i64 v)
     u64 bits_from(i64 v)
     u64 bits_to(i64 v)
+    u64 rotated(u64 w, i64 up)
     i128 wide_product(i64 a, i64 b)
     i64 shared_load(const i64* cell)
-    bint has_avx2()
-    void unite_lines(bint avx2, u64* total, const u64* matrix, i64 stride, u64 chosen)
-    i64 sift_rows(bint avx2, u64* rows, i64 count, i64 width, u64* allowed, u64* kept, u64* seen)
 
 
 cdef inline i64 clamp(i128 v) noexcept nogil:

@@ -19,8 +19,8 @@ from fzn_pyct.propagators.comparison import Equal, Within
 from fzn_pyct.propagators.domain_sum import DomainSum
 from fzn_pyct.propagators.short_sums import Shift, Sum
 from fzn_pyct.propagators.value_literals import ValueLiterals
-from fzn_pyct.table.binary import BinaryTables
 from fzn_pyct.table.compact import CompactTable
+from fzn_pyct.table.network import Network
 from fzn_pyct.table.reified import ReifiedTable
 from fzn_pyct.table.renumbering import Renumbering
 
@@ -63,7 +63,7 @@ def read_root(engine: Engine) -> Any:
             root.sums.append(GuardedSum(*propagator.linear_cases()[0][0]))
         elif isinstance(propagator, Renumbering):
             root.renumberings.append(propagator.mapping())
-        elif not isinstance(propagator, CompactTable | BinaryTables | ClauseStore):
+        elif not isinstance(propagator, CompactTable | Network | ClauseStore):
             root.sums.append(_sum_of(propagator))
     return root
 

@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,14 +12,13 @@ from fzn_pyct.options import Options
 from fzn_pyct.posting.poster import Poster
 from fzn_pyct.posting.table_forms import TableForms
 from fzn_pyct.propagators.guard import Guard
-from fzn_pyct.table.binary import BinaryTables, support_masks
 from fzn_pyct.table.catalogue import Catalogue, Rows, Shape
 from fzn_pyct.table.compact import CompactTable
+from fzn_pyct.table.network import Network
 from fzn_pyct.table.reified import ReifiedTable
 from fzn_pyct.table.relation import Relation
 from fzn_pyct.table.renumbering import Renumbering
-from fzn_pyct.table.sifting import SiftingTable
-from fzn_pyct.table.tuning import Tuning
+from fzn_pyct.table.tuning import AVX512, Tuning
 from fzn_pyct.table.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -31,7 +29,7 @@ if TYPE_CHECKING:
 class SharedTables:
     """What the engines of one run have in common."""
 
-    def __init__(self, options: Options, warn: Callable[[str], None], vectors: bool = True) -> None:
+    def __init__(self, options: Options, warn: Callable[[str], None], vectors: int = AVX512) -> None:
         self.options = options
         self.warn = warn
         self.tuning = Tuning(options.table_algorithm == "ct", vectors)
@@ -65,12 +63,11 @@ class TableBuilder:
         self.given: list[tuple[list[IntVar], Rows]] = []  # the plain positive tables
         self._post = post
         self._shared = shared
-        self._arcs: dict[IntVar, list[tuple[IntVar, int, int, Any]]] = {}
+        self._small: list[tuple[list[IntVar], Relation]] = []
         self.positive: list[tuple[list[IntVar], Relation]] = []
         self._codes: dict[tuple[IntVar, int, bool, bytes], IntVar] = {}
         self._port: Port | None = None
         self._workspace = Workspace(shared.tuning)
-        self._support_masks = cache(support_masks)
 
     def post(
         self,
@@ -118,8 +115,10 @@ class TableBuilder:
                 return
             if marked and not has_kernel:
                 self.warn_of_no_kernel()
-        if positive:
-            self._post_positive(codes, relation)
+        if positive and relation.signature_width:
+            self._small.append((codes, relation))
+        elif positive:
+            CompactTable(post.engine, codes, relation, guard, self._workspace)
         else:
             ReifiedTable(post.engine, codes, relation, guard, self._workspace)
 
@@ -139,19 +138,6 @@ class TableBuilder:
                 "::gpu has no kernel for reified, negative or short tables or for automata; "
                 "those run on the CPU"
             )
-
-    def _post_positive(self, codes: list[IntVar], relation: Relation) -> None:
-        engine, workspace = self._post.engine, self._workspace
-        if relation.signature_width and len(codes) == 2:
-            lows = [relation.code_range(j)[0] for j in range(2)]
-            for source, target in (0, 1), (1, 0):
-                masks = self._support_masks(relation, source)
-                arc = codes[target], lows[target], lows[source], masks
-                self._arcs.setdefault(codes[source], []).append(arc)
-        elif relation.signature_width:
-            SiftingTable(engine, codes, relation, self._post.always, workspace)
-        else:
-            CompactTable(engine, codes, relation, self._post.always, workspace)
 
     def _code_variable(self, x: IntVar, relation: Relation, column: int, positive: bool) -> IntVar:
         """x itself where its values are the column's codes, else a variable tied to it."""
@@ -174,5 +160,5 @@ class TableBuilder:
         self.forms.finish()
         if self._port is not None:
             self._port.finish()
-        for source, arcs in self._arcs.items() if not self._post.engine.failed else ():
-            BinaryTables(self._post.engine, source, arcs, self._workspace)
+        if self._small and not self._post.engine.failed:
+            Network(self._post.engine, self._small, self._workspace, self._post.always)

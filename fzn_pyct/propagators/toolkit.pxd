@@ -20,8 +20,8 @@ from fzn_pyct.engine.state cimport (
 )
 from fzn_pyct.engine.variable cimport IntVar
 from fzn_pyct.engine.words cimport (
-    ALL, LIMIT, bit_of, bits_between, bits_to, ceil_div, clamp, floor_div, has_avx2, highest_bit,
-    i32, i64, i128, lowest_bit, popcount, scramble, shared_load, u64, wide_product,
+    ALL, LIMIT, bit_of, bits_between, bits_to, ceil_div, clamp, floor_div, highest_bit,
+    i32, i64, i128, lowest_bit, popcount, rotated, scramble, shared_load, u64, wide_product,
 )
 from fzn_pyct.reasons.atoms cimport (
     CLAUSE, EQUIVALENT, add_literal, all_gone, at_least, at_most, differs, end_literals, equals, gone,

@@ -52,7 +52,9 @@ def plan_dives(engine: Engine, plan: Plan, branchers: list[Brancher]) -> list[Di
     pools = [numbers(plan.searched or plan.declared)]
     pools += [numbers(x for x in plan.everything if x.size == 2 and x.min == 0)]
     pools += [numbers(phase.variables) for phase in plan.annotated[:2]]
-    linked = ByConstraints(engine.scopes(), set(numbers(plan.everything)))
+    # Binary tables have no propagator of their own.
+    pairs = [[x.number for x in scope] for scope, _ in plan.tables if len(scope) == 2]
+    linked = ByConstraints(engine.scopes() + pairs, set(numbers(plan.everything)))
     return [
         Dive(Neighbourhood(np.array(pool), ordering), brancher)
         for pool in dict.fromkeys(pools)

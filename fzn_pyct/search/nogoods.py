@@ -1,34 +1,36 @@
 """What a search had refuted when it restarted, so that it never goes there again.
 
-Lecoutre, Sais, Tabary and Vidal, "Recording and minimizing nogoods from restarts", 2007.
+Lecoutre, Sais, Tabary and Vidal, "Recording and minimizing nogoods from restarts", 2007. The
+nogoods of one path share their premises, so one watch serves them all, as in the light filtering of
+Lee, Lee and Zhong, "Increasing nogoods in restart-based search", 2016.
 """
 
 from typing import Any
 
 from cython import (
-    address, bint, cast, cclass, cfunc, final, inline, nogil, p_char, pointer, sizeof, struct, void,
+    NULL, address, bint, cast, cclass, cfunc, final, nogil, p_char, p_void, pointer, sizeof, struct,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.engine.engine import Engine
 from cython.cimports.fzn_pyct.propagators.toolkit import (
-    IDLE, LINEAR, ON_CHANGE, Decision, Outcome, Pile, Propagator, Reason, Var, add_note, data_of,
-    enqueue, filtered_if, holds, i32, i64, impose, make_room, take_note,
+    FAILED, FILTERED, IDLE, LINEAR, ON_CHANGE, Decision, Outcome, Propagator, Reason, Var, add_note,
+    data_of, enqueue, holds, i32, i64, impose, take_note, write,
 )  # fmt: skip
-from cython.cimports.libc.stdlib import free
+from cython.cimports.libc.string import memcpy
 
-# The first `length` premises and `refuted` do not all hold. Two of them that do not hold yet are
-# watched; next[side] links the watches of one variable, as 2 * nogood + side + 1.
-Nogood = struct(
-    premises=pointer[Decision], length=i64, refuted=Decision, watched=i64[2], next=i64[2]
-)
+# Both trailed: its first open decision that does not hold yet, and the next path to wait for the
+# same variable.
+Path = struct(watched=pointer[Decision], next=p_void, end=pointer[Decision])
 
 
 @final
 @cclass
 class Nogoods(Propagator):
-    """Unit propagation on each nogood. Not idempotent. Tags are variable numbers."""
+    """On each path, a closed decision holds once the open ones before it do.
 
-    nogoods: Pile
-    first_watch: pointer[i64]
+    Not idempotent. Tags are variable numbers.
+    """
+
+    waiting: pointer[p_void]  # trailed, by variable: the first Path
     subscribed: p_char
     variables: pointer[Var]
 
@@ -38,95 +40,59 @@ class Nogoods(Propagator):
         self.variables = cast(pointer[Var], engine.store.variables.items)
         self.task.notes = cast(pointer[i32], self.allocate(count, 4))
         self.task.noted = cast(p_char, self.allocate(count, 1))
-        self.first_watch = cast(pointer[i64], self.allocate(count, 8))
+        self.waiting = cast(pointer[p_void], self.allocate(count, sizeof(p_void)))
         self.subscribed = cast(p_char, self.allocate(count, 1))
 
-    def __dealloc__(self) -> None:
-        free(self.nogoods.items)
-
-    def record(self, path: Any) -> bool:
+    def record(self, rows: Any) -> bool:
         """At the root: learn from a paused path. False if that leaves no solution."""
-        count: i64 = len(path)
-        decisions = cast(pointer[Decision], data_of(path))
-        while count and decisions[count - 1].open:
+        count: i64 = len(rows)
+        given = cast(pointer[Decision], data_of(rows))
+        while count and given[count - 1].open:
             count -= 1
-        premises = cast(pointer[Decision], self.allocate(count, sizeof(Decision)))
-        length: i64 = 0
+        path = cast(pointer[Path], self.allocate(1, sizeof(Path) + count * sizeof(Decision)))
+        first = cast(pointer[Decision], path + 1)
+        path.end = first + count
         for i in range(count):
-            decision = decisions[i]
-            x = self.variables[decision.number]
-            if not self.subscribed[x.number]:
+            memcpy(first + i, given + i, sizeof(Decision))
+            x = self.variables[given[i].number]
+            if given[i].open and not self.subscribed[x.number]:
                 self.subscribed[x.number] = True
                 self.subscribe(x, ON_CHANGE, x.number)
-            if decision.open:
-                premises[length] = decision
-                length += 1
-            elif length:
-                decision.operator ^= 1
-                self.add(premises, length, decision)
-            elif not impose(x, decision.operator, decision.value):
-                return False
         if self.task.state == IDLE:
             enqueue(self.store, address(self.task))
+        return self.follow(path, first)
+
+    @cfunc
+    @nogil
+    def follow(self, path: pointer[Path], decision: pointer[Decision]) -> bint:
+        """Go along the path from there, and wait at the first open decision that may yet hold."""
+        while decision < path.end:
+            x = self.variables[decision.number]
+            if not decision.open:
+                if not impose(x, decision.operator, decision.value):
+                    return False
+            elif not holds(x, decision.operator, decision.value):
+                if not holds(x, decision.operator ^ 1, decision.value):
+                    write(self.store, address(path.watched), cast(i64, decision))
+                    write(self.store, address(path.next), cast(i64, self.waiting[x.number]))
+                    write(self.store, self.waiting + x.number, cast(i64, path))
+                break
+            decision += 1
         return True
-
-    @cfunc
-    def add(self, premises: pointer[Decision], length: i64, refuted: Decision) -> Any:
-        if not make_room(self.store, address(self.nogoods), sizeof(Nogood)):
-            raise MemoryError
-        nogood = cast(pointer[Nogood], self.nogoods.items) + self.nogoods.count
-        nogood.premises = premises
-        nogood.length = length
-        nogood.refuted = refuted
-        for side in range(2):
-            nogood.watched[side] = length - side
-            self.link(2 * self.nogoods.count + side)
-            add_note(address(self.task), part(nogood, length - side).number)
-        self.nogoods.count += 1
-
-    @cfunc
-    @inline
-    @nogil
-    def link(self, watch: i64) -> void:
-        nogood = cast(pointer[Nogood], self.nogoods.items) + (watch >> 1)
-        number = part(nogood, nogood.watched[watch & 1]).number
-        nogood.next[watch & 1] = self.first_watch[number]
-        self.first_watch[number] = watch + 1
-
-    @cfunc
-    @inline
-    @nogil
-    def is_true(self, decision: pointer[Decision], flip: i64) -> bint:
-        return holds(self.variables[decision.number], decision.operator ^ flip, decision.value)
 
     @cfunc
     @nogil
     def propagate(self) -> Outcome:
-        alive: bint = True
-        while alive and self.task.note_count:
+        while self.task.note_count:
             number = take_note(address(self.task))
-            watch = self.first_watch[number] - 1
-            self.first_watch[number] = 0
-            while watch >= 0:
-                nogood = cast(pointer[Nogood], self.nogoods.items) + (watch >> 1)
-                following = nogood.next[watch & 1] - 1
-                alive = alive and self.revise(nogood, watch & 1)
-                self.link(watch)
-                watch = following
-        return filtered_if(alive)
-
-    @cfunc
-    @inline
-    @nogil
-    def revise(self, nogood: pointer[Nogood], side: i64) -> bint:
-        other = part(nogood, nogood.watched[1 - side])
-        if not self.is_true(part(nogood, nogood.watched[side]), 0) or self.is_true(other, 1):
-            return True
-        for i in range(nogood.length, -1, -1):
-            if i != nogood.watched[1 - side] and not self.is_true(part(nogood, i), 0):
-                nogood.watched[side] = i
-                return True
-        return impose(self.variables[other.number], other.operator ^ 1, other.value)
+            path = cast(pointer[Path], self.waiting[number])
+            write(self.store, self.waiting + number, 0)
+            while path != NULL:
+                following = cast(pointer[Path], path.next)
+                if not self.follow(path, path.watched):
+                    return FAILED
+                path = following
+        return FILTERED
 
     @cfunc
     @nogil
@@ -137,10 +103,3 @@ class Nogoods(Propagator):
         for number in range(self.store.variables.count):
             if self.subscribed[number]:
                 add_note(address(self.task), number)
-
-
-@cfunc
-@inline
-@nogil
-def part(nogood: pointer[Nogood], i: i64) -> pointer[Decision]:
-    return nogood.premises + i if i < nogood.length else address(nogood.refuted)

@@ -5,19 +5,41 @@ taken back in reverse, and each gives values only for the rows that no later cho
 Gange, Stuckey and Szymanek do the like for diagrams in "MDD propagators with explanation", 2011.
 """
 
-from cython import NULL, address, bint, cast, cfunc, declare, nogil, pointer, struct, void
+from typing import Any
+
+from cython import (
+    NULL, address, bint, cast, cclass, cfunc, declare, final, nogil, pointer, struct, void,
+)  # fmt: skip
 from cython.cimports.fzn_pyct.propagators.sorting import sort_by
 from cython.cimports.fzn_pyct.propagators.toolkit import (
     Reason, all_gone, bit_of, bits_between, first_max, first_min, gone, i32, i64, latest_at,
     lowest_bit, popcount, push, u64, words_at,
 )  # fmt: skip
+from cython.cimports.fzn_pyct.table.relation import Relation
 from cython.cimports.fzn_pyct.table.tracker import RowTracker, Slot
+from cython.cimports.fzn_pyct.table.workspace import Workspace
 from cython.cimports.libc.string import memcpy, memset
 
 ROOT = declare(i64, 1)  # as a time: before every event
 
 # A set of rows: the words that are not zero are among the first `limit` of `index`.
 Rows = struct(words=pointer[u64], index=pointer[i32], limit=i64)
+
+
+@final
+@cclass
+class Explainer(RowTracker):
+    """Speaks for a table that the network propagates. It watches and prunes nothing itself."""
+
+    def __init__(
+        self, engine: Any, variables: list, relation: Relation, guard: Any, workspace: Workspace
+    ) -> None:
+        self.attach_columns(engine, variables, relation, guard, workspace, True)
+
+    @cfunc
+    @nogil
+    def explain_false(self, why: pointer[Reason]) -> bint:
+        return cover_rows(self, why)
 
 
 @cfunc

@@ -7,12 +7,12 @@ from cython import (
     NULL, bint, cast, cclass, cfunc, exceptval, final, nogil, p_void, pointer, sizeof, void,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.propagators.toolkit import LIMIT, bit_of, data_of, i32, i64, u64
-from cython.cimports.fzn_pyct.table.relation import Column
+from cython.cimports.fzn_pyct.table.relation import Column, Field
 
 MOST_GAPS = 4  # a column is renumbered when under one value in this many of its range is used
 WIDEST_BITSET_COLUMN = 128  # a bit for each row and code is then four times a list of rows
 SHORT_STRIDE = 8
-WIDEST_SIGNATURE = 8  # words
+WIDEST_SIGNATURE = 8  # words, unless a row's cells take more
 
 
 @final
@@ -86,18 +86,39 @@ class Relation:
     @cfunc
     def sign_rows(self) -> Any:
         spans = [self.columns[j].span for j in range(self.arity)]
-        if max(spans) > 64 or sum(spans) > 64 * WIDEST_SIGNATURE:
-            return
         width: i64 = 1 if sum(spans) <= 64 else (sum(spans) + 255) // 256 * 4
+        if max(spans) > WIDEST_BITSET_COLUMN or width > max(WIDEST_SIGNATURE, self.arity // 2):
+            return
         self.signature_width = width
+        self.bit_count = sum(spans)
+        if self.arity == 2:
+            return  # it becomes a bit matrix
+        self.find_fields()
         self.signatures = cast(pointer[u64], self.zeros(self.row_count * width * 8))
         with nogil:
             for row in range(self.row_count):
-                start: i64 = 0
                 for j in range(self.arity):
-                    bit = start + self.cells[row * self.arity + j]
+                    bit = self.columns[j].first_bit + self.cells[row * self.arity + j]
                     self.signatures[row * width + (bit >> 6)] |= bit_of(bit)
-                    start += self.columns[j].span
+
+    @cfunc
+    def find_fields(self) -> Any:
+        self.fields = cast(pointer[Field], self.zeros((3 * self.arity + self.signature_width) * sizeof(Field)))
+        self.field_at = cast(pointer[i32], self.zeros(self.bit_count * 4))
+        self.lines = cast(pointer[pointer[u64]], self.zeros(self.bit_count * 8))
+        bit: i64 = 0
+        for j in range(self.arity):
+            column = self.columns + j
+            column.first_bit = bit
+            for code in range(column.span):
+                value = column.low + code
+                if code == 0 or value & 63 == 0 or bit & 63 == 0:
+                    self.fields[self.field_count] = Field(0, bit >> 6, value >> 6, (bit - value) & 63, j)
+                    self.field_count += 1
+                self.fields[self.field_count - 1].mask |= bit_of(bit)
+                self.field_at[bit] = self.field_count - 1
+                self.lines[bit] = column.supports + code * self.stride
+                bit += 1
 
 
 def is_compact(cells: Any, low: int, high: int) -> bool:

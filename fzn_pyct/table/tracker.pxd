@@ -21,7 +21,6 @@ cdef class RowTracker(Condition):
     cdef Workspace workspace
     cdef i64 stride
     cdef bint plain
-    cdef bint avx2
     cdef Slot* slots
     cdef LiveRows live
     cdef u64* row_mask  # this and the next five are scratch memory
@@ -35,6 +34,9 @@ cdef class RowTracker(Condition):
     # has lost, so each value that it has left keeps its support.
     cdef i64 only_changed
 
+    cdef attach_columns(
+        self, engine, list variables, Relation relation, guard, Workspace workspace, bint idempotent
+    )
     cdef attach_rows(
         self, engine, list variables, Relation relation, guard, Workspace workspace, bint idempotent
     )

@@ -10,7 +10,6 @@ from typing import Any
 from cython import (
     NULL, address, bint, cast, cclass, cfunc, declare, inline, nogil, pointer, sizeof, void,
 )  # fmt: skip
-from cython.cimports.fzn_pyct.engine.words import unite_lines
 from cython.cimports.fzn_pyct.propagators.condition import Condition
 from cython.cimports.fzn_pyct.propagators.toolkit import (
     ALL, HEAVY, ON_CHANGE, SavedCell, bit_of, bits_between, contains, fixed, grow, i32, i64,
@@ -21,6 +20,7 @@ from cython.cimports.fzn_pyct.table.live_rows import (
 )  # fmt: skip
 from cython.cimports.fzn_pyct.table.relation import Column, Relation
 from cython.cimports.fzn_pyct.table.tracker import Slot
+from cython.cimports.fzn_pyct.table.vectors import unite_lines
 from cython.cimports.fzn_pyct.table.workspace import Workspace
 from cython.cimports.libc.string import memcpy
 
@@ -34,6 +34,40 @@ class RowTracker(Condition):
     """The variables are distinct, and their values are codes of the relation's columns."""
 
     @cfunc
+    def attach_columns(
+        self,
+        engine: Any,
+        variables: list,
+        relation: Relation,
+        guard: Any,
+        workspace: Workspace,
+        idempotent: bint,
+    ) -> Any:
+        """As much as an explanation needs."""
+        self.attach_guarded(engine, variables, guard, HEAVY, idempotent)
+        self.relation = relation
+        self.stride = relation.stride
+        self.workspace = workspace
+        self.plain = workspace.plain
+        self.slots = cast(pointer[Slot], self.allocate(self.arity, sizeof(Slot)))
+        widest: i64 = 0
+        for j in range(self.arity):
+            slot = self.slots + j
+            slot.x = self.scope[j]
+            slot.column = relation.columns[j]
+            slot.cells = relation.cells + j
+            slot.first_word = slot.column.low >> 6
+            widest = max(widest, slot.column.span)
+            if not use_bits(slot.x):
+                raise MemoryError
+        self.row_mask = cast(pointer[u64], workspace.scratch("row mask", 8 * self.stride))
+        self.value_mask = cast(pointer[u64], workspace.scratch("value mask", widest // 8 + 24))
+        self.lines = cast(pointer[pointer[u64]], workspace.scratch("lines", 8 * widest + 16))
+        self.rows = cast(pointer[i32], workspace.scratch("rows", 4 * relation.row_count))
+        spare = workspace.scratch("explaining", 8 * (self.stride + 3 * self.arity))
+        self.spare = cast(pointer[i64], spare)
+
+    @cfunc
     def attach_rows(
         self,
         engine: Any,
@@ -43,38 +77,18 @@ class RowTracker(Condition):
         workspace: Workspace,
         idempotent: bint,
     ) -> Any:
-        self.attach_guarded(engine, variables, guard, HEAVY, idempotent)
-        self.relation = relation
-        self.stride = relation.stride
-        self.workspace = workspace
-        self.plain = workspace.plain
-        self.avx2 = workspace.avx2
-        self.slots = cast(pointer[Slot], self.allocate(self.arity, sizeof(Slot)))
+        self.attach_columns(engine, variables, relation, guard, workspace, idempotent)
         widest: i64 = 0
         for j in range(self.arity):
             slot = self.slots + j
-            slot.x = self.scope[j]
-            slot.column = relation.columns[j]
-            slot.cells = relation.cells + j
-            low = slot.column.low
-            span = slot.column.span
+            low, span = slot.column.low, slot.column.span
             widest = max(widest, span)
-            slot.first_word = low >> 6
             slot.seen = cast(pointer[u64], self.allocate(span // 64 + 2, 8))
             for k in range(span // 64 + 2):
                 slot.seen[k] = bits_between(slot.first_word + k, low, low + span - 1)
             slot.residues = cast(pointer[i32], self.allocate(span + 2, 4))
             slot.list_length = relation.row_count // span + 1
-            if not use_bits(slot.x):
-                raise MemoryError
-        self.row_mask = cast(pointer[u64], workspace.scratch("row mask", 8 * self.stride))
-        self.value_mask = cast(pointer[u64], workspace.scratch("value mask", widest // 8 + 24))
-        self.lines = cast(pointer[pointer[u64]], workspace.scratch("lines", 8 * widest + 16))
-        self.rows = cast(pointer[i32], workspace.scratch("rows", 4 * relation.row_count))
         self.matched = cast(pointer[i32], workspace.scratch("matched", 4 * self.arity))
-
-        spare = workspace.scratch("explaining", 8 * (self.stride + 3 * self.arity))
-        self.spare = cast(pointer[i64], spare)
         workspace.open_stack()
         live = address(self.live)
         live.store = self.store
@@ -187,7 +201,7 @@ def apply_supports(
         memcpy(mask, lines[count - 1], table.stride * 8)
         for w in range(first, last + 1):
             matrix = column.supports + (w * 64 - column.low) * table.stride
-            unite_lines(table.avx2, mask, matrix, table.stride, table.value_mask[w - first])
+            unite_lines(table.workspace.unit, mask, matrix, table.stride, table.value_mask[w - first])
     else:
         for i in range(live.limit):
             mask[live.index[i]] = lines[0][live.index[i]] | lines[1][live.index[i]]

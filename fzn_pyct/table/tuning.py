@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
+PORTABLE, AVX2, AVX512 = range(3)  # as in vectors.h
+
 
 class Tuning(NamedTuple):
     plain: bool = False  # Compact-Table as published, for every table
-    vectors: bool = True  # AVX2, where the processor has it
+    vectors: int = AVX512  # or the best that the processor has

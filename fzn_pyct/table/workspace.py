@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 from cython import NULL, cast, cclass, cfunc, exceptval, final, p_void, pointer
-from cython.cimports.fzn_pyct.propagators.toolkit import data_of, has_avx2, i64, u64
+from cython.cimports.fzn_pyct.propagators.toolkit import data_of, i64, u64
+from cython.cimports.fzn_pyct.table.vectors import best_vector_unit
+from cython.cimports.fzn_pyct.table.workspace import LONGEST_FRAME
 
 STACK_WORDS = 1 << 23  # pages never used cost nothing
-FRAME_WORDS = 1 << 20
-LONGEST_FRAME = 1 << 14  # words
 
 
 @final
@@ -16,7 +16,7 @@ LONGEST_FRAME = 1 << 14  # words
 class Workspace:
     def __init__(self, tuning: Any) -> None:
         self.plain = tuning.plain
-        self.avx2 = tuning.vectors and has_avx2()
+        self.unit = min(tuning.vectors, best_vector_unit())
         self.buffers = []
         self.largest = {}
 
@@ -31,8 +31,7 @@ class Workspace:
 
     def open_stack(self) -> None:
         if self.free == NULL:
-            size = 8 * (STACK_WORDS + LONGEST_FRAME + 4)
+            size = 8 * (STACK_WORDS + LONGEST_FRAME + 8)
             self.buffers.append(np.empty(size, np.uint8))
             self.free = cast(pointer[u64], data_of(self.buffers[-1]))
             self.end = self.free + cast(i64, STACK_WORDS)
-            self.end_of_frames = self.free + cast(i64, FRAME_WORDS)
