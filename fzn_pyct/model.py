@@ -14,7 +14,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from cython import cclass, final
+from cython import cast, cclass, final
 
 INT, BOOL, SET, FLOAT = "int", "bool", "set of int", "float"
 FLOAT_SET = "set of float"  # only of a parameter, which nothing reads
@@ -178,6 +178,8 @@ class Model:
     source: str | None = None  # for messages
     labels: dict[str, Sequence[str]] = field(default_factory=dict)  # by output: each value's word
     floats: Floats | None = None
+    # The sets that are posted as lists, with their lengths; see posting/capacities.py.
+    capacities: dict[Variable, int] = field(default_factory=dict)
 
     def shown_variables(self) -> list[Variable]:
         """Those that the output depends on, each once, in the order of their declaration."""
@@ -196,11 +198,22 @@ def renewed(value: Any, variables: Sequence[Variable]) -> Any:
     return [renewed(m, variables) for m in value] if type(value) in (list, tuple) else value
 
 
+def constraint_names(model: Model) -> set[str]:
+    """This and the next are here to be compiled: a long model is scanned several times."""
+    return {cast(Constraint, item).name for item in cast(list, model.constraints)}
+
+
+def variables_of(model: Model, kind: str) -> list[Variable]:
+    return [x for x in cast(list, model.variables) if cast(Variable, x).kind == cast(str, kind)]
+
+
 def assumed_names(model: Model) -> list[str] | None:
     """Of the variables that the model assumes true; None if it has no `fzn_assume`."""
+    if "fzn_assume" not in constraint_names(model):
+        return None
     arrays = [item.arguments[0] for item in model.constraints if item.name == "fzn_assume"]
     members = [m for array in arrays for m in members_of(array) if type(m) is Variable]
-    return list(dict.fromkeys([m.name for m in members])) if arrays else None
+    return list(dict.fromkeys([m.name for m in members]))
 
 
 def kind_of(value: Any) -> str | None:

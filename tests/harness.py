@@ -128,8 +128,9 @@ def evaluate(argument, assignment):
 
 
 def brute_force(model, meanings):
-    """Every solution, flattened as the engine shows it: a set is a 0 or 1 for each element."""
+    """Every solution, flattened as the engine shows it."""
     solutions = []
+    filler = max((s.domain.ranges[-1][1] + 1 for s in model.capacities), default=0)
     for assignment in itertools.product(*map(values_of, model.variables)):
         if all(
             meaning(*evaluate(list(item.arguments), assignment))
@@ -137,8 +138,12 @@ def brute_force(model, meanings):
         ):
             flat = []
             for variable, value in zip(model.variables, assignment, strict=True):
-                is_set = variable.kind == SET
-                flat += [e in value for e in variable.domain.values()] if is_set else [value]
+                if variable in model.capacities:
+                    flat += sorted(value) + [filler] * (model.capacities[variable] - len(value))
+                elif variable.kind == SET:
+                    flat += [e in value for e in variable.domain.values()]
+                else:
+                    flat.append(value)
             solutions.append(tuple(map(int, flat)))
     return solutions
 

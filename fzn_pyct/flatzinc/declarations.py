@@ -82,10 +82,8 @@ class Declarations:
 
     @cfunc
     def variable(self, name: str, kind: str, domain: Any, introduced: bint) -> Any:
-        if kind == SET:
-            if domain is None:
-                raise InputError(f"the set variable '{name}' needs a finite universe")
-            self.imply(domain.size, f"the universe of '{name}'")
+        if kind == SET and domain is None:
+            raise InputError(f"the set variable '{name}' needs a finite universe")
         variable = Variable(len(self.variables), name, kind, domain, introduced, self.line)
         breathe(len(self.variables))
         self.variables.append(variable)
@@ -96,7 +94,7 @@ class Declarations:
         self.implied += count
         if self.implied > MOST_IMPLIED_VARIABLES:
             raise InputError(
-                f"{what} is too large: set universes and variable arrays that list no members "
+                f"{what} is too large: variable arrays that list no members "
                 f"may hold {MOST_IMPLIED_VARIABLES:,} elements together"
             )
 

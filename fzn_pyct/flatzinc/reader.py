@@ -10,7 +10,7 @@ from fzn_pyct.errors import InputError
 from fzn_pyct.flatzinc import json_form, text
 from fzn_pyct.flatzinc.decoding import decode
 from fzn_pyct.flatzinc.driver import Driver
-from fzn_pyct.model import FLOAT, Model, kind_of
+from fzn_pyct.model import FLOAT, Model, constraint_names, kind_of, variables_of
 
 _JSON = re.compile(rb"\s*\{\s*[\"}]")
 _MINIZINC = re.compile(rb'(?m)^\s*(include\s+"|output\s*\[|enum\s|constraint\s+forall)')
@@ -63,6 +63,6 @@ def read(data: bytes, source: str, checkpoint: Callable[[], None] = lambda: None
 
 
 def _has_floats(model: Model) -> bool:
-    names = {item.name for item in model.constraints}
-    kinds = {x.kind for x in model.variables} | {kind_of(model.goal.objective)}
-    return FLOAT in kinds or any("float" in name for name in names)
+    if kind_of(model.goal.objective) == FLOAT or variables_of(model, FLOAT):
+        return True
+    return any("float" in name for name in constraint_names(model))

@@ -21,6 +21,7 @@ from fzn_pyct.model import (
     IntSet,
     Model,
     Variable,
+    constraint_names,
     describe,
     is_array,
     kind_of,
@@ -28,6 +29,7 @@ from fzn_pyct.model import (
 )
 from fzn_pyct.posting.arguments import Converter
 from fzn_pyct.posting.costs import cheapest_values
+from fzn_pyct.posting.constraints.listed_sets import ListedSet
 from fzn_pyct.posting.poster import Poster
 from fzn_pyct.posting.variables import engine_variables
 from fzn_pyct.search.choices import Choice, Selection  # type: ignore[attr-defined]
@@ -51,7 +53,7 @@ SCRIPTING = "fzn_on_restart_"
 
 
 def scripting(model: Model) -> list[Constraint]:
-    names = {name for name in {item.name for item in model.constraints} if SCRIPTING in name}
+    names = {name for name in constraint_names(model) if SCRIPTING in name}
     return [item for item in model.constraints if item.name in names] if names else []
 
 
@@ -125,15 +127,21 @@ class PlanReader:
 
     def set_search(self, variables: Any, select: Any, choose: Any, _explore: Any = None) -> None:
         sets = Converter("var set[]")(self._post, variables)
+        choice = CHOICES[self._named(choose, _SET_CHOICES, "indomain_min")]
         self._phases.append(
             Phase(
                 [x for s in sets for x in s.members.values()],
                 SELECTIONS[self._named(select, _SET_SELECTIONS, "input_order")],
-                CHOICES[self._named(choose, _SET_CHOICES, "indomain_min")],
+                choice,
                 keys=[element for s in sets for element in s.members],
                 groups=list(itertools.accumulate(len(s.members) for s in sets)),
             )
         )
+        if slots := [x for s in sets if type(s) is ListedSet for x in s.slots]:
+            # An empty slot has the greatest value.
+            filling = choice in (Choice.INDOMAIN_MIN, Choice.INDOMAIN_MAX)
+            halves = Choice.INDOMAIN_SPLIT if filling else Choice.INDOMAIN_REVERSE_SPLIT
+            self._phases.append(Phase(slots, Selection.INPUT_ORDER, halves))
 
     def warm_start(self, variables: Any, values: Any) -> None:
         if not (is_array(variables) and is_array(values)):
@@ -141,8 +149,10 @@ class PlanReader:
         hints: list[tuple[IntVar, int]] = []
         for variable, value in zip(members_of(variables), members_of(values), strict=False):
             if type(value) is IntSet:
-                members = Converter("var set")(self._post, variable).members
-                hints += [(x, value.has(element)) for element, x in members.items()]
+                s = Converter("var set")(self._post, variable)
+                hints += [(x, value.has(element)) for element, x in s.members.items()]
+                if type(s) is ListedSet and value.size <= len(s.slots):
+                    hints += itertools.zip_longest(s.slots, value.values(), fillvalue=s.filler)
             elif isinstance(value, int):
                 hints.append((self._variables([variable])[0], value))
             else:

@@ -27,8 +27,9 @@ def cheapest_values(
         ]
         for j, x in enumerate(scope) if columns else ():
             if 1 < x.size <= MOST_VALUES:
-                values, total = totals.get(x) or (np.array(x.values()), 0)
-                places, present = places_in(values, rows[:, j])
+                values, total = totals.get(x) or (np.array(x.values(), np.int64), 0)
+                places = places_in(values, rows[:, j])
+                present = places >= 0
                 least = np.full(len(values), np.inf)
                 np.minimum.at(least, places[present], np.sum(columns, axis=0)[present])
                 totals[x] = values, total + least

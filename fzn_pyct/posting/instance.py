@@ -13,6 +13,7 @@ from fzn_pyct.posting.annotations import PlanReader
 from fzn_pyct.posting.poster import Poster
 from fzn_pyct.posting.registry import post_constraints
 from fzn_pyct.posting.rewriting import rewritten
+from fzn_pyct.posting.set_tables import tabulate_small_sets
 from fzn_pyct.posting.table_builder import SharedTables, TableBuilder
 from fzn_pyct.posting.variables import create_variables
 from fzn_pyct.search.plan import Plan
@@ -39,6 +40,7 @@ def post_model(
     try:
         create_variables(post, model, checkpoint)
         post_constraints(post, model, checkpoint)
+        tabulate_small_sets(post, model)
         plan = PlanReader(post, original, shared.warn).plan(free)
         post.finish(checkpoint)
     except InputError as error:

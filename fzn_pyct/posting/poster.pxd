@@ -1,6 +1,7 @@
 from fzn_pyct.engine.engine cimport Engine
 from fzn_pyct.engine.variable cimport IntVar
 from fzn_pyct.engine.words cimport i64
+from fzn_pyct.posting.clause_list cimport ClauseList
 from fzn_pyct.propagators.guard cimport Guard
 
 cdef class Poster:
@@ -18,7 +19,7 @@ cdef class Poster:
     cdef readonly list assumed
     cdef readonly bint keeps_assumptions
     cdef dict _constants
-    cdef list _clauses
+    cdef ClauseList clauses
     cdef dict _value_literals
     cdef set _value_booleans
 

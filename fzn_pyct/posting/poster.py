@@ -7,15 +7,14 @@ from typing import Any
 from cython import bint, ccall, cclass, final
 from cython.cimports.fzn_pyct.engine.engine import Engine
 from cython.cimports.fzn_pyct.engine.memory import breathe
-from cython.cimports.fzn_pyct.engine.queries import fixed
 from cython.cimports.fzn_pyct.engine.variable import IntVar
 from cython.cimports.fzn_pyct.engine.words import i64
+from cython.cimports.fzn_pyct.posting.clause_list import ClauseList
 from cython.cimports.fzn_pyct.propagators.guard import Guard
 
 from fzn_pyct.errors import InputError
 from fzn_pyct.limits import LARGEST_VALUE
 from fzn_pyct.model import IntSet
-from fzn_pyct.propagators.clauses import Clauses
 from fzn_pyct.propagators.comparison import Equal, Within
 from fzn_pyct.propagators.guard import Literal, negation
 from fzn_pyct.propagators.value_literals import ValueLiterals
@@ -24,11 +23,21 @@ MOST_ORDERS = 40_000  # Booleans that say which of two tasks or boxes comes firs
 
 
 class SetVar:
-    """A set is a Boolean for each element of its universe."""
+    """A set is a Boolean for each element of its universe; but see listed_sets.py."""
 
     def __init__(self, members: dict[int, Any]) -> None:
         self.members = members  # by rising element
         self.size: Any = None  # an IntVar, once a constraint has needed it
+
+    @property
+    def variables(self) -> list[Any]:
+        """Those whose values give the set."""
+        return list(self.members.values())
+
+    @property
+    def counted(self) -> list[Any]:
+        """The Booleans that add up to its size."""
+        return list(self.members.values())
 
 
 @final
@@ -46,7 +55,7 @@ class Poster:
         self.annotations: Sequence[str] = ()  # of the constraint being posted
         self.lookups: dict[Any, Any] = {}  # constant arrays, by identity and by content
         self._constants: dict[int, IntVar] = {}
-        self._clauses: list[list[Literal]] = []
+        self.clauses = ClauseList(engine)
         self._value_literals: dict[IntVar, dict[int, Literal]] = {}
         self._value_booleans: set[IntVar] = set()
         self.true = self.constant(1)
@@ -82,21 +91,24 @@ class Poster:
         return result
 
     def clause(self, literals: Iterable[Literal]) -> None:
-        wanted: dict[IntVar, int] = {}
-        x: IntVar
-        for x, value in literals:
-            if fixed(x.var):
-                if x.var.min == value:
-                    return
-            elif wanted.setdefault(x, value) != value:
-                return
-        if len(wanted) > 1:
-            self._clauses.append(list(wanted.items()))
-        elif wanted:
-            x, value = wanted.popitem()
-            x.restrict(value, value)
-        else:
-            self.engine.fail()
+        for x, value in list(literals):  # making them may post other clauses
+            self.clauses.add(x, value)
+        self.clauses.end()
+
+    def disjunction(self, true: list, false: list, guard: Guard) -> None:
+        """Post the relation "one of the first is true, or one of the others false"."""
+        for variables, value in ((true, 1), (false, 0)) if guard.backward else ():
+            for x in variables:
+                self.clauses.add(x, 1 - value)
+                self.clauses.add(guard.variable, guard.value)
+                self.clauses.end()
+        if guard.forward:
+            for x in true:
+                self.clauses.add(x, 1)
+            for x in false:
+                self.clauses.add(x, 0)
+            self.clauses.add(guard.variable, 1 - guard.value)
+            self.clauses.end()
 
     def either(
         self, guard: Guard, holds: Iterable[list[Literal]], fails: Iterable[list[Literal]]
@@ -161,5 +173,4 @@ class Poster:
         for x, literals in self._value_literals.items():
             checkpoint()
             ValueLiterals(self.engine, x, literals)
-        if self._clauses:
-            Clauses(self.engine, self._clauses)
+        self.clauses.finish()

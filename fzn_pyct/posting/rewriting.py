@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fzn_pyct.model import INT, Annotation, Constraint, Model, Variable, is_bulk
+from fzn_pyct.model import INT, Annotation, Constraint, Model, Variable, constraint_names, is_bulk
 
 TABLES = {f"{solver}_table_int" for solver in ("pyct", "gecode", "minicpp", "fzn")}
 MOST_LOOKUP_ROWS = 1 << 22
@@ -16,7 +16,7 @@ MOST_LOOKUP_ROWS = 1 << 22
 
 def rewritten(model: Model, merging: bool) -> list[Constraint]:
     """The constraints, with the same solutions. Only `merging` can change a search's tree."""
-    names = {item.name for item in model.constraints}
+    names = constraint_names(model)
     constraints = model.constraints
     if "array_int_element" in names:
         constraints = _Lookups(model).as_tables()

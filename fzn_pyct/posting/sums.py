@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from math import gcd
 from typing import Any
 
-from cython import bint, ccall, cfunc, exceptval
+from cython import bint, ccall, cfunc, declare, exceptval
 from cython.cimports.fzn_pyct.engine.queries import fixed
 from cython.cimports.fzn_pyct.engine.variable import IntVar
+from cython.cimports.fzn_pyct.engine.words import LIMIT, i64
 from cython.cimports.fzn_pyct.posting.poster import Poster
 from cython.cimports.fzn_pyct.propagators.guard import Guard
 
@@ -50,23 +51,14 @@ def post_sum(
     if not terms:
         guard.decide(constant == 0 if equality else constant >= 0)
         return
-    divisor = gcd(*terms.values())
+    divisor = 1 if _has_unit(terms) else gcd(*terms.values())
     if divisor > 1:
         if equality and constant % divisor:
             guard.decide(False)
             return
         constant //= divisor
         terms = {x: factor // divisor for x, factor in terms.items()}
-    low: Any = 0
-    high: Any = 0
-    magnitude: Any = 0
-    for x, factor in terms.items():
-        least, most = factor * x.var.min, factor * x.var.max
-        if factor < 0:
-            least, most = most, least
-        low += least
-        high += most
-        magnitude += most if most > -least else -least
+    low, high, magnitude = _extent(terms)
     if constant < low or (equality and constant > high):
         guard.decide(False)
     elif not equality and high <= constant:
@@ -81,6 +73,39 @@ def post_sum(
             post.within(x, IntSet((allowed,)), guard)
     else:
         _post_terms(post, terms, equality, constant, guard, domain, magnitude)
+
+
+@cfunc
+@exceptval(check=True)
+def _has_unit(terms: dict) -> bint:
+    for factor in terms.values():
+        if factor == 1 or factor == -1:
+            return True
+    return False
+
+
+@cfunc
+def _extent(terms: dict) -> tuple:
+    """The sum's least and greatest value, and its terms' magnitudes together."""
+    low: object = 0
+    high: object = 0
+    magnitude: object = 0
+    small = declare(i64[3], [0, 0, 0])  # the same of the terms that need no long integers
+    x: IntVar
+    for x, factor in terms.items():
+        reach: i64 = max(x.var.max, -x.var.min)
+        if reach < 1 << 30 and small[2] < LIMIT and -(1 << 29) < factor < 1 << 29:
+            weight: i64 = factor
+            small[0] += weight * (x.var.min if weight > 0 else x.var.max)
+            small[1] += weight * (x.var.max if weight > 0 else x.var.min)
+            small[2] += abs(weight) * reach
+        else:
+            low += factor * (x.var.min if factor > 0 else x.var.max)
+            high += factor * (x.var.max if factor > 0 else x.var.min)
+            magnitude += abs(factor) * reach
+    if not magnitude:
+        return small[0], small[1], small[2]
+    return low + small[0], high + small[1], magnitude + small[2]
 
 
 @cfunc

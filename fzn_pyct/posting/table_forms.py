@@ -13,7 +13,7 @@ from fzn_pyct.posting.constraints.element import constant_element
 from fzn_pyct.posting.constraints.permutations import all_different
 from fzn_pyct.posting.poster import Poster
 from fzn_pyct.posting.sums import post_at_most, post_equal, post_sum
-from fzn_pyct.posting.truth_tables import Reading, places_in, read_binary, true_rows, truth_table
+from fzn_pyct.posting.truth_tables import MOST_COLUMNS, Reading, places_in, read_binary, true_rows, truth_table
 from fzn_pyct.table.catalogue import Rows
 from fzn_pyct.table.renumbering import Renumbering
 
@@ -33,13 +33,18 @@ class TableForms:
         self._free = free
         self._unequal: list[tuple[IntVar, IntVar]] = []
         self._domains: dict[tuple[tuple[int, int], ...], Any] = {}
+        self._values_by_size: dict[tuple[IntVar, int], Any] = {}
         self._known: dict[tuple[Any, ...], tuple[Rows, Any]] = {}
 
     def _values(self, x: IntVar) -> Any:
-        ranges = tuple(x.ranges())
-        if ranges not in self._domains:
-            self._domains[ranges] = np.array(IntSet(ranges).values(), np.int64)
-        return self._domains[ranges]
+        """Equal domains give the same array."""
+        key = x, x.size
+        if key not in self._values_by_size:
+            ranges = tuple(x.ranges())
+            if ranges not in self._domains:
+                self._domains[ranges] = np.array(IntSet(ranges).values(), np.int64)
+            self._values_by_size[key] = self._domains[ranges]
+        return self._values_by_size[key]
 
     def _once(self, purpose: str, cells: Rows, domains: list[Any], make: Callable[[], Any]) -> Any:
         key = purpose, id(cells), *map(id, domains)
@@ -50,7 +55,7 @@ class TableForms:
     def complement(self, x: list[IntVar], cells: Rows) -> Rows | None:
         """The rows that a negative table allows, unless they are too many."""
         most = max(COMBINATIONS_PER_ROW * len(cells) // len(x), FEW_COMBINATIONS)
-        if math.prod(v.size for v in x) > min(most, MOST_COMBINATIONS) or len(x) > 32:
+        if math.prod([v.size for v in x]) > min(most, MOST_COMBINATIONS) or len(x) > MOST_COLUMNS:
             return None
         domains = [self._values(v) for v in x]
 
@@ -109,10 +114,9 @@ class TableForms:
             rows = cells.reshape(-1, len(x)).astype(np.int64)
             valid = np.ones(len(rows), bool)
             for j in np.flatnonzero(sparse):
-                places, present = places_in(domains[j], rows[:, j])
-                rows[:, j] = places + 1
-                valid &= present
-            return rows[valid].ravel()
+                rows[:, j] = places = places_in(domains[j], rows[:, j]) + 1
+                valid &= places != 0
+            return (rows if valid.all() else rows[valid]).ravel()
 
         return [v for v, _ in ranked], self._once("dense", cells, domains, make)
 

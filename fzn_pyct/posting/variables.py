@@ -12,8 +12,9 @@ from cython.cimports.fzn_pyct.model import Constraint, Variable
 from cython.cimports.fzn_pyct.posting.poster import Poster
 
 from fzn_pyct.errors import InputError
-from fzn_pyct.limits import LARGEST_VALUE
-from fzn_pyct.model import BOOL, INT, SET, Model
+from fzn_pyct.limits import LARGEST_VALUE, MOST_IMPLIED_VARIABLES
+from fzn_pyct.model import BOOL, INT, SET, Model, variables_of
+from fzn_pyct.posting.constraints.listed_sets import ListedSet
 from fzn_pyct.posting.poster import SetVar
 
 _WIDEST = {INT: ((-LARGEST_VALUE, LARGEST_VALUE),), BOOL: ((0, 1),)}
@@ -26,6 +27,8 @@ def create_variables(post: Poster, model: Model, checkpoint: Callable[[], None])
     _join_aliases(leaders, model.constraints)
     created: list = post.variables
     least = -LARGEST_VALUE
+    _check_universes(model)
+    filler = max([s.domain.ranges[-1][1] + 1 for s in model.capacities], default=0)
     variable: Variable
     x: IntVar
     for variable in model.variables:
@@ -38,7 +41,9 @@ def create_variables(post: Poster, model: Model, checkpoint: Callable[[], None])
             cause = f"the domain of '{variable.name}' is outside -(2^62 - 1)..2^62 - 1"
             raise InputError(cause, variable.line)
         leader = _find(leaders, variable.index)
-        if variable.kind == SET:
+        if variable.kind == SET and variable in model.capacities:
+            created.append(ListedSet(post, variable.domain, model.capacities[variable], filler))
+        elif variable.kind == SET:
             created.append(SetVar({element: post.new() for element in variable.domain.values()}))
         elif leader == variable.index and len(ranges) == 1:
             created.append(post.new(ranges[0][0], ranges[0][1]))
@@ -50,6 +55,18 @@ def create_variables(post: Poster, model: Model, checkpoint: Callable[[], None])
             )
             x.restrict_to_ranges(ranges)
             created.append(x)
+
+
+def _check_universes(model: Model) -> None:
+    elements: object = 0
+    for s in variables_of(model, SET):
+        elements += model.capacities.get(s, s.domain.size)
+        if elements > MOST_IMPLIED_VARIABLES:
+            raise InputError(
+                f"the set '{s.name}' is too large: the set variables may hold "
+                f"{MOST_IMPLIED_VARIABLES:,} elements together",
+                s.line,
+            )
 
 
 @cfunc
@@ -75,9 +92,13 @@ def _find(leaders: pointer[i64], index: i64) -> i64:
 
 
 def engine_variables(post: Poster, variables: Iterable[Variable]) -> list[IntVar]:
-    """A set gives its Booleans."""
+    """A set gives its Booleans or its slots."""
     found: list[IntVar] = []
+    variable: Variable
     for variable in variables:
         made = post.variables[variable.index]
-        found += made.members.values() if type(made) is SetVar else (made,)
+        if variable.kind == SET:
+            found += made.variables
+        else:
+            found.append(made)
     return found

@@ -12,8 +12,9 @@ from cython import (
 )  # fmt: skip
 from cython.cimports.fzn_pyct.propagators.toolkit import (
     ABOVE, AT_MOST, CLAUSE, CONSTANT, FAILED, FILTERED, ON_FIX, Outcome, Propagator, Reason,
-    add_literal, add_note, assign, breathe, end_literals, fixed, i32, i64, take_note,
+    add_literal, add_note, assign, data_of, end_literals, fixed, i32, i64, take_note,
 )  # fmt: skip
+from cython.cimports.libc.string import memcpy
 
 Watch = struct(clause=i32, blocker=i32)  # a true blocker saves a look at the clause
 
@@ -29,15 +30,9 @@ class Clauses(Propagator):
     watch_counts: pointer[i32]
     violated: pointer[i32]
 
-    def __init__(self, engine: Any, clauses: list) -> None:
-        places: dict = {}
-        flat: list = []
-        for number, clause in enumerate(clauses):
-            breathe(number)
-            flat.append(len(clause))
-            for variable, value in clause:
-                flat.append(2 * places.setdefault(variable, len(places)) + value)
-        self.attach(engine, list(places), CONSTANT, False)
+    def __init__(self, engine: Any, variables: list, flat: Any) -> None:
+        """`flat` is `literals`, as an array of int32."""
+        self.attach(engine, variables, CONSTANT, False)
         self.literals = cast(pointer[i32], self.allocate(len(flat), 4))
         self.watches = cast(pointer[pointer[Watch]], self.allocate(2 * self.arity, 8))
         self.watch_counts = cast(pointer[i32], self.allocate(2 * self.arity, 4))
@@ -45,13 +40,11 @@ class Clauses(Propagator):
         self.watch_noting(0, self.arity, ON_FIX)
 
     @cfunc
-    def lay_out(self, flat: list) -> Any:
+    def lay_out(self, flat: Any) -> Any:
         """Give each literal room for all its occurrences, so that a watch moves in place."""
         self.size = len(flat)
         size = self.size
-        for i in range(size):
-            breathe(i)
-            self.literals[i] = flat[i]
+        memcpy(self.literals, data_of(flat), 4 * size)
         start: i64 = 0
         while start < size:
             for i in range(start + 1, start + 1 + self.literals[start]):

@@ -69,7 +69,8 @@ class Strategy:
         plan = self.plan
         if not self.engine.propagate():
             self.engine.fail()
-        elif plan.objective is not None:
+            return [Brancher(self.engine, [], self._seed)] * 2
+        if plan.objective is not None:
             self.objective_bound = plan.objective.min if plan.sense > 0 else plan.objective.max
         if not self._free:
             return [self._brancher(plan.annotated, [plan.shown, plan.declared])]

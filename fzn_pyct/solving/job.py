@@ -8,6 +8,7 @@ from typing import Any
 from fzn_pyct.flatzinc.reader import load
 from fzn_pyct.model import Model
 from fzn_pyct.posting.annotations import scripting
+from fzn_pyct.posting.capacities import capacities_of
 from fzn_pyct.posting.instance import post_model
 from fzn_pyct.posting.table_builder import SharedTables
 from fzn_pyct.search.governor import Exchange, Governor
@@ -22,6 +23,7 @@ LARGE_MODEL = 20_000  # variables and constraints
 
 def work(board: Board, source: Model | Path | bytes | None, started: float) -> None:
     model = load(source, board.checkpoint)
+    model = dataclasses.replace(model, capacities=capacities_of(model))
     board.expect(model)
     if (board.options.threads > 1 or board.options.cluster) and scripting(model):
         board.options = dataclasses.replace(board.options, threads=1, cluster=None)

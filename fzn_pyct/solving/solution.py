@@ -21,10 +21,12 @@ class Layout:
         self.labels = model.labels
         self._denominators = model.floats.denominators if model.floats else {}
         self.float_objective = model.floats.objective if model.floats else None
+        self._capacities = model.capacities
         self.width = 0
         for variable in model.shown_variables():
             self.starts[variable] = self.width
-            self.width += variable.domain.size if variable.kind == SET and variable.domain else 1
+            is_set = variable.kind == SET
+            self.width += self._capacities.get(variable, variable.domain.size) if is_set else 1
 
     def distinguishing(self, values: Sequence[int]) -> Sequence[int]:
         """As in Plan.distinguishing."""
@@ -40,6 +42,9 @@ class Layout:
         if type(member) is not Variable:
             return member
         start = self.starts[member]
+        if member in self._capacities:
+            slots = values[start : start + self._capacities[member]]
+            return IntSet.of(filter(member.domain.has, slots))
         if member.kind == SET and member.domain is not None:
             universe = member.domain.values()
             return IntSet.of(itertools.compress(universe, values[start : start + len(universe)]))

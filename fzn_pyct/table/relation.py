@@ -28,7 +28,7 @@ class Relation:
         self.columns = cast(pointer[Column], self.zeros(self.arity * sizeof(Column)))
         self.codes = np.empty(rows.shape, np.int32)
         self.cells = cast(pointer[i32], data_of(self.codes))
-        self.find_codes(rows, wildcard)
+        self.find_codes(np.ascontiguousarray(rows), wildcard)
         self.index_rows(all_bitsets)
         if not all_bitsets and not self.has_wildcards:
             self.sign_rows()
@@ -49,8 +49,14 @@ class Relation:
 
     @cfunc
     def find_codes(self, rows: Any, wildcard: Any) -> Any:
+        given_cells = cast(pointer[i64], data_of(rows))
         for j in range(self.arity):
             column = self.columns + j
+            if wildcard is None:
+                with nogil:
+                    narrow = code_narrow(column, given_cells + j, self.cells + j, self.arity, self.row_count)
+                if narrow:
+                    continue
             cells = np.ascontiguousarray(rows[:, j])
             given = slice(None) if wildcard is None else cells != wildcard
             cells = cells[given]
@@ -119,6 +125,21 @@ class Relation:
                 self.field_at[bit] = self.field_count - 1
                 self.lines[bit] = column.supports + code * self.stride
                 bit += 1
+
+
+@cfunc
+@nogil
+def code_narrow(column: pointer[Column], values: pointer[i64], codes: pointer[i32], step: i64, row_count: i64) -> bint:
+    """The common column, whose values lie within 64 of each other. False for any other."""
+    low = high = values[0]
+    for row in range(row_count):
+        low, high = min(low, values[row * step]), max(high, values[row * step])
+        if high - low >= 64 or high > LIMIT - 2:
+            return False
+    for row in range(row_count):
+        codes[row * step] = values[row * step] - low
+    column.low, column.span = low, high - low + 1
+    return True
 
 
 def is_compact(cells: Any, low: int, high: int) -> bool:

@@ -1,21 +1,19 @@
 """Boolean relations, as clauses."""
 
 from collections import Counter
-from collections.abc import Iterable
 
 from fzn_pyct.engine.variable import IntVar
 from fzn_pyct.posting.poster import Poster
 from fzn_pyct.posting.registry import DOMAIN, constraint, relation
 from fzn_pyct.propagators.booleans import Parity
-from fzn_pyct.propagators.guard import Guard, negation
+from fzn_pyct.propagators.guard import Guard
 
 TWO = "var bool, var bool"
 
 
 @relation("bool_clause", "var bool[], var bool[]", DOMAIN)
-def clause(post: Poster, true: Iterable[IntVar], false: Iterable[IntVar], guard: Guard) -> None:
-    literals = [(x, 1) for x in true] + [(x, 0) for x in false]
-    post.either(guard, [literals], ([negation(literal)] for literal in literals))
+def clause(post: Poster, true: list[IntVar], false: list[IntVar], guard: Guard) -> None:
+    post.disjunction(true, false, guard)
 
 
 @relation("array_bool_or", "var bool[]", DOMAIN, result=True)

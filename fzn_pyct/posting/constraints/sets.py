@@ -2,10 +2,9 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from fzn_pyct.engine.variable import IntVar
 from fzn_pyct.model import IntSet
+from fzn_pyct.posting.constraints import listed_sets
 from fzn_pyct.posting.constraints.element import variable_element
 from fzn_pyct.posting.constraints.logic import (
     all_of,
@@ -16,12 +15,12 @@ from fzn_pyct.posting.constraints.logic import (
     one_or_both,
     opposite,
 )
+from fzn_pyct.posting.constraints.listed_sets import any_listed
 from fzn_pyct.posting.poster import Poster, SetVar
 from fzn_pyct.posting.registry import DOMAIN, PARTIAL, constraint, relation
 from fzn_pyct.posting.sums import post_equal, post_total
 from fzn_pyct.propagators.guard import Guard, negation
 from fzn_pyct.propagators.set_order import SetOrder
-from fzn_pyct.table.renumbering import Renumbering
 
 TWO_SETS = "var set, var set"
 THREE_SETS = "var set, var set, var set"
@@ -50,36 +49,31 @@ def _for_all(
 def member(post: Poster, x: IntVar, s: SetVar | IntSet, guard: Guard) -> None:
     if isinstance(s, IntSet):
         post.within(x, s, guard)
-    elif x.fixed or not s.members:
-        post.literal(guard, (s.members.get(x.min, post.false), 1))
     else:
-        # The place of x in the universe, or one past its end.
-        place = post.new(1, len(s.members) + 1)
-        Renumbering(post.engine, x, place, 1, np.array(list(s.members), np.int64))
-        inside = post.new()
-        post.literal(guard, (inside, 1))
-        variable_element(post, place, [*s.members.values(), post.false], inside)
+        listed_sets.member(post, x, s, guard)
 
 
 @constraint("set_card", "var set, var int", DOMAIN)
 def size(post: Poster, s: SetVar, count: IntVar) -> None:
     if s.size is None:
         s.size = count
-        post_total(post, list(s.members.values()), count)
+        post_total(post, s.counted, count)
     else:
         post_equal(post, s.size, count, post.always)
 
 
 def _size_of(post: Poster, s: SetVar) -> IntVar:
     if s.size is None:
-        size(post, s, post.new(0, len(s.members)))
+        size(post, s, post.new(0, len(s.counted)))
     return s.size
 
 
 @relation("set_subset", TWO_SETS, PARTIAL)
 def subset(post: Poster, a: SetVar, b: SetVar, guard: Guard) -> None:
     pairs = [[x, b.members.get(e, post.false)] for e, x in a.members.items()]
-    if all(x.fixed or y.fixed for x, y in pairs):  # then each part is a literal already
+    if any_listed(a, b):
+        listed_sets.subset(post, a, b, guard)
+    elif all(x.fixed or y.fixed for x, y in pairs):  # then each part is a literal already
         unmet = [(y, 0) if x.fixed else (x, 1) for x, y in pairs if x.max > y.min]
         post.either(guard, [[negation(literal)] for literal in unmet], [unmet])
     else:
@@ -93,7 +87,10 @@ def superset(post: Poster, a: SetVar, b: SetVar, guard: Guard) -> None:
 
 @relation("set_eq", TWO_SETS, PARTIAL)
 def equal_sets(post: Poster, a: SetVar, b: SetVar, guard: Guard) -> None:
-    _for_all(post, equivalent, _aligned(post, a, b), guard)
+    if any_listed(a, b):
+        listed_sets.equal(post, a, b, guard)
+    else:
+        _for_all(post, equivalent, _aligned(post, a, b), guard)
 
 
 @relation("set_ne", TWO_SETS, PARTIAL)
@@ -103,6 +100,9 @@ def unequal_sets(post: Poster, a: SetVar, b: SetVar, guard: Guard) -> None:
 
 @relation("set_le", TWO_SETS, DOMAIN)
 def not_after(post: Poster, a: SetVar, b: SetVar, guard: Guard) -> None:
+    if any_listed(a, b):
+        listed_sets.not_after(post, a, b, guard)
+        return
     pairs = [*_aligned(post, a, b), [_size_of(post, a), _size_of(post, b)]]
     SetOrder(post.engine, post.distinct(x for pair in pairs for x in pair), guard)
 
@@ -112,22 +112,28 @@ def before(post: Poster, a: SetVar, b: SetVar, guard: Guard) -> None:
     not_after(post, b, a, guard.negated())
 
 
-def _register(name: str, gate: Callable[[Poster, IntVar, IntVar, Guard], None]) -> None:
+def _register(name: str, gate: listed_sets.Gate, within: str) -> None:
     @constraint(name, THREE_SETS, DOMAIN)
     def combine(post: Poster, a: SetVar, b: SetVar, result: SetVar) -> None:
+        if any_listed(a, b, result):
+            listed_sets.combine(post, gate, a, b, result, within)
+            return
         for in_a, in_b, in_result in _aligned(post, a, b, result):
             gate(post, in_a, in_b, Guard(in_result, 1, True, True))
 
 
-_register("set_union", one_or_both)
-_register("set_intersect", both)
-_register("set_diff", greater)
-_register("set_symdiff", opposite)
+_register("set_union", one_or_both, "both")
+_register("set_intersect", both, "either")
+_register("set_diff", greater, "a")
+_register("set_symdiff", opposite, "both")
 
 
 @constraint("array_var_set_element", "var int, var set[], var set", PARTIAL)
 @constraint("array_set_element", "var int, var set[], var set", PARTIAL)
 def set_element(post: Poster, index: IntVar, array: list[SetVar], result: SetVar) -> None:
     index.restrict(1, len(array))
+    if any_listed(result, *array):
+        listed_sets.element(post, index, array, result)
+        return
     for in_result, *in_each in _aligned(post, result, *array):
         variable_element(post, index, in_each, in_result)
