@@ -5,7 +5,9 @@ from pathlib import Path
 
 import pytest
 
-import fzn_pyct.posting.constraints  # noqa: F401  (fills the registry)
+from fzn_pyct.posting.constraints import import_families
+
+import_families()
 
 pytest.register_assert_rewrite("explanations", "fuzz", "harness", "running", "table_cases")
 

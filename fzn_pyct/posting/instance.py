@@ -4,7 +4,6 @@ import dataclasses
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import fzn_pyct.posting.constraints  # noqa: F401  (fills the registry)
 from fzn_pyct.creep.referee import refutes
 from fzn_pyct.engine.engine import Engine
 from fzn_pyct.errors import InputError

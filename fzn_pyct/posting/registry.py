@@ -12,6 +12,7 @@ from cython.cimports.fzn_pyct.propagators.guard import Guard
 from fzn_pyct.errors import InputError
 from fzn_pyct.model import Model
 from fzn_pyct.posting.arguments import Converter
+from fzn_pyct.posting.constraints import import_families
 
 # How much propagation removes. The test harness holds each constraint to its claim.
 DOMAIN = "domain"  # every value that is in no solution
@@ -90,6 +91,7 @@ def relation(
 
 
 def post_constraints(post: Poster, model: Model, checkpoint: Callable[[], None]) -> None:
+    import_families(common_only=True)
     item: Constraint
     for item in model.constraints:
         checkpoint()
@@ -100,6 +102,9 @@ def post_constraints(post: Poster, model: Model, checkpoint: Callable[[], None])
 def post_constraint(post: Poster, item: Constraint) -> Any:
     name, arguments = item.name, item.arguments
     forms: dict | None = cast(dict, REGISTRY).get(name)
+    if forms is None:
+        import_families()
+        forms = REGISTRY.get(name)
     if forms is None:
         raise InputError(f"unknown constraint '{name}'", item.line)
     entry: Entry | None = forms.get(len(arguments))

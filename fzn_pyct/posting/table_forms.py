@@ -10,7 +10,6 @@ from fzn_pyct.engine.variable import IntVar
 from fzn_pyct.model import IntSet
 from fzn_pyct.posting.cliques import cliques_of
 from fzn_pyct.posting.constraints.element import constant_element
-from fzn_pyct.posting.constraints.permutations import all_different
 from fzn_pyct.posting.poster import Poster
 from fzn_pyct.posting.sums import post_at_most, post_equal, post_sum
 from fzn_pyct.posting.truth_tables import MOST_COLUMNS, Reading, places_in, read_binary, true_rows, truth_table
@@ -122,7 +121,11 @@ class TableForms:
 
     def finish(self) -> None:
         post = self._post
-        for clique in cliques_of(self._unequal) if not post.engine.failed else ():
+        if not self._unequal or post.engine.failed:
+            return
+        from fzn_pyct.posting.constraints.permutations import all_different
+
+        for clique in cliques_of(self._unequal):
             values = IntSet.joining(pair for x in clique for pair in x.ranges()).size
             tight = len(clique) >= SMALLEST_MATCHED and 2 * values <= 3 * len(clique)
             post.annotations = ("domain",) if tight else ("value_propagation",)

@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from fzn_pyct.engine.variable import IntVar
 
 BISECTION = -1  # a Phase's selection and choice, for notches
 
 
-@dataclass(frozen=True)
-class Phase:
+class Phase(NamedTuple):
     """Branch on these variables until all are fixed. The choices are named in choices.pxd."""
 
     variables: Sequence[IntVar]
@@ -20,8 +19,7 @@ class Phase:
     groups: Sequence[int] = ()  # for sets: where each one's Booleans end
 
 
-@dataclass(frozen=True)
-class Script:
+class Script(NamedTuple):
     """The arguments of a model's `fzn_on_restart` constraints."""
 
     statuses: Sequence[IntVar]

@@ -22,7 +22,6 @@ from fzn_pyct.search.halving import halve_objective
 from fzn_pyct.search.nogoods import Nogoods
 from fzn_pyct.search.plan import Phase, Plan, Script
 from fzn_pyct.search.progress import Observer, advance, effort_of
-from fzn_pyct.search.scripts import ScriptedSearch
 
 RESTART_SCALE = 100
 RESTART_GROWTH = 1.2
@@ -122,6 +121,8 @@ class Strategy:
         return advance(self.search, observer) is Ending.EXHAUSTED
 
     def _follow(self, script: Script, observer: Observer, brancher: Brancher) -> bool:
+        from fzn_pyct.search.scripts import ScriptedSearch
+
         scripted = ScriptedSearch(self.engine, self.search, script, self._seed)
         for cutoff in self.plan.cutoffs() if self.plan.cutoffs else luby_cutoffs(RESTART_SCALE):
             if (

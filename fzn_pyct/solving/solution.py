@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any
 
 from fzn_pyct.flatzinc.printing import format_value, solution_template
-from fzn_pyct.floats.notches import shortest_in
 from fzn_pyct.model import INT, MAXIMIZE, SET, IntSet, Model, Output, Variable
 from fzn_pyct.modelling import expressions
 
@@ -49,6 +48,8 @@ class Layout:
             universe = member.domain.values()
             return IntSet.of(itertools.compress(universe, values[start : start + len(universe)]))
         if member in self._denominators:
+            from fzn_pyct.floats.notches import shortest_in
+
             denominator = self._denominators[member]
             return values[start] / denominator if denominator else shortest_in(values[start])
         if member.name in self.labels:
