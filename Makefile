@@ -4,7 +4,7 @@ SOURCES := $(shell find fzn_pyct -name '*.py' -o -name '*.pxd' -o -name '*.h')
 PYTEST := "$(BIN)/python" -m pytest -q -n auto
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
 
-.PHONY: demo build test test-installs lint bench fuzz sanitize clean
+.PHONY: demo build wheel test test-installs lint bench fuzz sanitize clean
 
 demo: build
 	@if command -v minizinc >/dev/null; then \
@@ -15,6 +15,14 @@ demo: build
 	fi
 
 build: .venv/.built
+
+# For this PYTHON. auditwheel refuses it unless it needs no more than the manylinux libraries.
+wheel:
+	rm -rf build/wheel
+	$(PYTHON) -m venv build/wheel
+	build/wheel/bin/pip install --quiet build auditwheel patchelf
+	build/wheel/bin/python -m build --outdir build/wheel/plain
+	PATH="$(CURDIR)/build/wheel/bin:$$PATH" auditwheel repair --wheel-dir dist build/wheel/plain/*.whl
 
 test: build .venv/.extra-test
 	$(PYTEST)
@@ -45,7 +53,7 @@ sanitize: build .venv/.extra-test
 	  tests/test_search.py tests/test_reading.py -k "not gecode_ and not saved and not wrong_file and not counted"
 
 clean:
-	rm -rf .venv build *.egg-info
+	rm -rf .venv build dist *.egg-info
 	find fzn_pyct -name '*.so' -delete
 
 .venv/.installed: pyproject.toml

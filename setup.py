@@ -14,8 +14,9 @@ from setuptools.command.build_py import build_py
 PACKAGE = Path("fzn_pyct")
 JOBS = os.cpu_count() or 1
 FLAGS = ["-O3", "-g0", "-fno-strict-aliasing", "-fvisibility=hidden"]
+FLAGS += ["-fsigned-char", "-ffp-contract=off"]  # so that ARM computes what x86 does
 if platform.machine() == "x86_64":
-    FLAGS.append("-mpopcnt")  # AVX2 is chosen at run time; POPCNT is on every CPU since 2008
+    FLAGS.append("-mpopcnt")  # vectors are chosen at run time; POPCNT is on every CPU since 2008
 DIRECTIVES = {
     "language_level": 3,
     "infer_types": True,

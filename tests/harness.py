@@ -23,6 +23,8 @@ from explanations import (
     satisfies,
     whole_solutions,
 )
+from fzn_pyct.flatzinc.reader import read
+from fzn_pyct.floats.notches import LAST
 from fzn_pyct.learning.learner import Learner
 from fzn_pyct.limits import LARGEST_VALUE
 from fzn_pyct.model import BOOL, INT, SET, IntSet, Model, Output, Variable
@@ -201,6 +203,30 @@ def walk(rng, engine, variables, solutions, strength, steps=25):
                 solutions = solutions[satisfies(solutions[:, place], operator, value)]
         alive = engine.propagate()
         check(alive, solutions)
+
+
+def walk_to(rng, text, point):
+    """For floats, which are too many to list: narrow towards a point of notches, with detours that
+    are undone. False if it is lost on the way."""
+    engine, plan = new_instance(read(text.encode(), "model"))
+    targets = list(zip(plan.shown, point, strict=True))
+    alive = engine.propagate()
+    for step in range(60):
+        if not (alive and all(notch in x for x, notch in targets)):
+            return False
+        x, notch = rng.choice(targets)
+        if x.min < notch and rng.random() < 0.2:
+            engine.push()
+            engine.decide(x, AT_MOST, notch - 1)
+            engine.propagate()
+            engine.pop()
+        engine.push()
+        for x, notch in targets if step == 58 else [rng.choice(targets)]:
+            below, above = ((1 << rng.randrange(62)) - 1 if step < 58 else 0 for _ in range(2))
+            engine.decide(x, ABOVE, max(notch - below, -LAST) - 1)
+            engine.decide(x, AT_MOST, min(notch + above, LAST))
+        alive = engine.propagate()
+    return alive
 
 
 class Forgetful(Governor):

@@ -13,11 +13,10 @@ import pytest
 from fzn_pyct import Configurator, InputError, Status, solve
 from fzn_pyct.flatzinc.reader import read
 from fzn_pyct.floats.notches import LAST, ends_of, notch_of, shortest_in
-from harness import ROUNDS, new_instance
+from harness import ROUNDS, walk_to
 from models import listed
 from running import fzn, minizinc, solutions_in, statistics_in
 
-AT_MOST, ABOVE = 2, 3
 RELATIONS = {"eq": operator.eq, "ne": operator.ne, "le": operator.le, "lt": operator.lt}
 CURVES = "sqrt exp ln log10 sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
 
@@ -70,29 +69,6 @@ def test_a_notch_holds_its_number():
     assert [shortest_in(notch_of(Fraction(k, 10))) for k in range(50)] == [
         k / 10 for k in range(50)
     ]
-
-
-def walk_to(rng, text, point):
-    """Narrow towards the point, with detours that are undone. False if it is lost on the way."""
-    engine, plan = new_instance(read(text.encode(), "model"))
-    targets = list(zip(plan.shown, point, strict=True))
-    alive = engine.propagate()
-    for step in range(60):
-        if not (alive and all(notch in x for x, notch in targets)):
-            return False
-        x, notch = rng.choice(targets)
-        if x.min < notch and rng.random() < 0.2:
-            engine.push()
-            engine.decide(x, AT_MOST, notch - 1)
-            engine.propagate()
-            engine.pop()
-        engine.push()
-        for x, notch in targets if step == 58 else [rng.choice(targets)]:
-            below, above = ((1 << rng.randrange(62)) - 1 if step < 58 else 0 for _ in range(2))
-            engine.decide(x, ABOVE, max(notch - below, -LAST) - 1)
-            engine.decide(x, AT_MOST, min(notch + above, LAST))
-        alive = engine.propagate()
-    return alive
 
 
 def declared(names):

@@ -1,9 +1,10 @@
 """Installs into clean environments outside the checkout. Each one compiles the package."""
 
+import json
 import os
+import re
 import shutil
 import sys
-from functools import partial
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,7 @@ import pytest
 from running import ROOT, assert_registers, need_program, run, succeed
 
 pytestmark = pytest.mark.install
+QUICKLY = {"PYCT_CFLAGS": "-O0"}  # where only the packaging is tested
 
 
 def find_python(version):
@@ -21,36 +23,60 @@ def find_python(version):
     return pytest.skip(f"needs python{version}")
 
 
-@pytest.fixture(scope="module")
-def source_package(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("source")
-    succeed("git", "clone", "--quiet", ROOT, folder / "clone")
-    succeed(sys.executable, "-m", "build", "--sdist", "--outdir", folder, folder / "clone")
-    (archive,) = folder.glob("*.tar.gz")
-    return archive
+@pytest.fixture
+def clone(tmp_path):
+    succeed("git", "clone", "--quiet", ROOT, tmp_path / "clone")
+    return tmp_path / "clone"
 
 
-# Each form and each version, but not each pair: an install takes minutes.
-@pytest.mark.parametrize(
-    ("version", "form"), [("3.11", "source"), ("3.11", "git"), ("3.13", "wheel")]
-)
-def test_install_register_and_solve(version, form, source_package, tmp_path):
+def new_environment(version, folder):
+    """Its scripts, under a path that needs quoting."""
     need_program("minizinc", "Debian's minizinc")
-    environment = tmp_path / "mon répertoire" / "env"
-    succeed(find_python(version), "-m", "venv", environment)
-    quickly = {"PYCT_CFLAGS": "-O0"}  # this is about packaging, so optimising is time lost
-    pip = partial(
-        succeed,
-        environment / "bin" / "python",
-        "-m",
-        "pip",
-        cwd=tmp_path,
-        timeout=1200,
-        env=quickly,
+    succeed(find_python(version), "-m", "venv", folder / "mon répertoire")
+    return folder / "mon répertoire" / "bin"
+
+
+def install(scripts, *arguments, env):
+    command = [scripts / "python", "-m", "pip", "install", "--no-compile", *arguments]
+    succeed(*command, cwd=scripts, timeout=1200, env=env)
+
+
+def test_from_git_over_the_registration_of_the_first_release(tmp_path):
+    scripts = new_environment("3.11", tmp_path)
+    install(scripts, f"git+{ROOT.as_uri()}", env=QUICKLY)
+    # What 0.1.0 wrote for this environment: its own solver.msc, with these two paths.
+    old = json.loads((ROOT / "tests" / "released" / "0.1.0.msc").read_text())
+    old["executable"] = str(scripts / "fzn-pyct")
+    old["mznlib"] = str(scripts.parent / "lib/python3.11/site-packages/fzn_pyct/share/mzn-lib")
+    (tmp_path / "pyct.msc").write_text(json.dumps(old, ensure_ascii=False), "utf-8")
+    flags = ["--solver", tmp_path / "pyct.msc", "--gpu-mode", "uf", "--table-algorithm", "ct"]
+    solved = succeed("minizinc", *flags, ROOT / "instances" / "bicycle.mzn", cwd=tmp_path)
+    assert solved.stdout.startswith("aluminium frame")
+    assert_registers(scripts, tmp_path)
+
+
+def test_the_source_package_passes_the_harness_under_clang(tmp_path, clone):
+    need_program("clang", "Debian's clang")
+    succeed(sys.executable, "-m", "build", "--sdist", "--outdir", tmp_path, clone)
+    scripts = new_environment("3.11", tmp_path)
+    install(scripts, *tmp_path.glob("*.tar.gz"), "pytest", "mpmath", env={"CC": "clang"})
+    (engine,) = scripts.parent.rglob("fzn_pyct/engine/engine.*.so")
+    assert b"clang version" in engine.read_bytes()
+    tests = [clone / "tests" / f"test_{name}.py" for name in ("constraints", "tables", "floats")]
+    chosen = "brute_force or test_positive or real_solution"
+    succeed(scripts / "pytest", "-q", "-k", chosen, *tests, cwd=tmp_path, timeout=1200)
+    assert_registers(scripts, tmp_path)
+
+
+def test_the_wheel_needs_no_compiler(tmp_path, clone):
+    succeed("make", "wheel", f"PYTHON={find_python('3.13')}", cwd=clone, env=QUICKLY, timeout=1200)
+    (wheel,) = clone.glob("dist/*.whl")
+    assert re.search(r"-cp313-manylinux_\d", wheel.name)
+    scripts = new_environment("3.13", tmp_path)
+    bare = {"PATH": str(scripts), "CC": "none"}
+    install(scripts, "--only-binary", ":all:", wheel, env=bare)
+    solved = succeed(
+        scripts / "fzn-pyct", ROOT / "instances" / "bicycle.fzn", env=bare, cwd=scripts
     )
-    target = f"git+{ROOT.as_uri()}" if form == "git" else source_package
-    if form == "wheel":
-        pip("wheel", "--no-deps", "--no-cache-dir", source_package)
-        (target,) = tmp_path.glob("*.whl")
-    pip("install", "--no-compile", target)
-    assert_registers(environment / "bin", tmp_path)
+    assert solved.stdout.endswith("==========\n")
+    assert_registers(scripts, tmp_path)

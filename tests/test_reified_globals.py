@@ -80,6 +80,9 @@ GLOBALS = {
     "lex_lesseq([v > 0 | v in x[1..2]], [v > 0 | v in x[3..4]])": lambda x: (
         [v > 0 for v in x[:2]] <= [v > 0 for v in x[2:]]
     ),
+    "xorall([x[1] > 0, x[2] > x[3], x[4] = 1])": lambda x: (x[0] > 0) ^ (x[1] > x[2]) ^ (x[3] == 1),
+    "xorall([|x[1] > 0 | x[2] > 0|])": lambda x: (x[0] > 0) != (x[1] > 0),
+    "iffall([x[1] > 0, x[2] > x[3]])": lambda x: (x[0] > 0) == (x[1] > x[2]),
     "value_precede(2, 1, x)": lambda x: 1 not in x or 2 in x[: x.index(1)],
 }
 FORMS = {

@@ -97,7 +97,9 @@ def test_tables_between_small_sets_against_brute_force(operation):
     for seed in range(ROUNDS // 2):
         case = Case(seed)
         sets = [case.variable(SET, IntSet.between(k // 2, 2)) for k in (0, seed % 3, 0)]
-        sizes = [case.variable(INT, IntSet.between(k, k + 1)) for k in case.numbers(3, 0, 2).tolist()]
+        sizes = [
+            case.variable(INT, IntSet.between(k, k + 1)) for k in case.numbers(3, 0, 2).tolist()
+        ]
         meanings = [add(case, "set_card", s, size) for s, size in zip(sets, sizes, strict=True)]
         meanings.append(add(case, operation, *case.rng.sample(sets[:2], 2), sets[2]))
         order = case.rng.choice(["set_le", "set_lt", "set_ne"])

@@ -1,15 +1,19 @@
 """Every table strategy equals a naive scan. The shapes reach each, and switch in mid-walk."""
 
+import itertools
 from functools import partial
 
 import numpy as np
 import pytest
 
 from fzn_pyct.limits import LARGEST_VALUE
-from fzn_pyct.model import BOOL, Output, Variable
+from fzn_pyct.model import BOOL, INT, Annotation, Constraint, Goal, IntSet, Output, Variable
+from fzn_pyct.posting.registry import PARTIAL
+from fzn_pyct.search.promise import promising_values
+from fzn_pyct.table import workspace
 from fzn_pyct.table.catalogue import Catalogue, Shape
 from fzn_pyct.table.tuning import AVX2, PORTABLE
-from harness import new_instance
+from harness import ROUNDS, Case, check_case, new_instance
 from table_cases import (
     STAR,
     random_table,
@@ -87,6 +91,51 @@ def test_guarded(row_count, spans, tuning, form):
     engine, plan = new_instance(model, **tuning)
     scan = partial(scan_guarded, rows, half=form == "imp")
     walk_against(scan, 2, engine, plan.shown, [*domains, [0, 1]])
+
+
+@pytest.mark.parametrize("words", [0, 150])
+@pytest.mark.parametrize("spans", [[4, 5, 3, 6, 4, 5], [40, 50, 30], [3, 1500, 20]], ids=str)
+def test_when_the_stack_of_rows_is_full(words, spans, monkeypatch):
+    monkeypatch.setattr(workspace, "STACK_WORDS", words)
+    rows, domains = random_table(words, 6000, spans)
+    engine, plan = new_instance(table_model(rows, domains))
+    walk_against(partial(scan_positive, rows), words, engine, plan.shown, domains, 120)
+
+
+@pytest.mark.parametrize("sizes", [(4, 3, 5, 4, 3), (90, 3, 7), (70, 2, 2, 5), (35, 66)], ids=str)
+def test_networks_against_brute_force(sizes):
+    """Tables that share variables, whose domains lie across words."""
+    solved = 0
+    for seed in range(ROUNDS // 4):
+        case = Case(seed)
+        rng, meanings = case.rng, []
+        lows = [rng.randint(-70, 70) for _ in sizes]
+        x = [
+            case.variable(INT, IntSet.between(v, v + n - 1))
+            for v, n in zip(lows, sizes, strict=True)
+        ]
+        for _ in range(rng.randint(2, 5)):
+            scope = rng.sample(x, rng.randint(2, min(len(x), 3)))
+            share = rng.choice([0.3, 0.6, 0.95])
+            combinations = itertools.product(*(v.domain.values() for v in scope))
+            rows = [row for row in combinations if rng.random() < share]
+            cells = np.array(rows, np.int64).ravel()
+            case.model.constraints.append(Constraint("pyct_table_int", [scope, cells]))
+            meanings.append(lambda values, _, allowed=set(rows): tuple(values) in allowed)
+        # With a search of its own, the model's tables are not merged.
+        order = [x, Annotation("first_fail"), Annotation("indomain_min")]
+        case.model.goal = Goal(annotations=[Annotation("int_search", order)] * (seed % 4 > 0))
+        solved += check_case(case, meanings, PARTIAL) > 0
+        assert case.by_default == 0
+    assert solved > 2
+
+
+def test_values_with_many_rows_are_promising():
+    rows = np.array([[5, 1], [5, 2], [5, 3], [7, 3], [7, 2], [6, 3], [4, 0]])
+    engine, plan = new_instance(table_model(rows, [[5, 6, 7], [1, 2, 3]]))
+    starts, values = promising_values(plan.tables, engine.variable_count)
+    orders = [values[starts[x.number] : starts[x.number + 1]].tolist() for x in plan.shown]
+    assert orders == [[5, 7, 6], [3, 2, 1]]
 
 
 def test_equal_tables_share_one_relation():

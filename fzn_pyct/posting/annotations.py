@@ -28,8 +28,8 @@ from fzn_pyct.model import (
     members_of,
 )
 from fzn_pyct.posting.arguments import Converter
-from fzn_pyct.posting.costs import cheapest_values
 from fzn_pyct.posting.constraints.listed_sets import ListedSet
+from fzn_pyct.posting.costs import cheapest_values
 from fzn_pyct.posting.poster import Poster
 from fzn_pyct.posting.variables import engine_variables
 from fzn_pyct.search.choices import Choice, Selection  # type: ignore[attr-defined]
@@ -152,7 +152,7 @@ class PlanReader:
                 s = Converter("var set")(self._post, variable)
                 hints += [(x, value.has(element)) for element, x in s.members.items()]
                 if type(s) is ListedSet and value.size <= len(s.slots):
-                    hints += itertools.zip_longest(s.slots, value.values(), fillvalue=s.filler)
+                    hints += zip(s.slots, value.values() + [s.filler] * len(s.slots), strict=False)
             elif isinstance(value, int):
                 hints.append((self._variables([variable])[0], value))
             else:

@@ -3,7 +3,17 @@
 from collections.abc import Iterator
 from typing import Any
 
-from fzn_pyct.model import INT, SET, Constraint, IntSet, Model, Variable, is_array, members_of, variables_of
+from fzn_pyct.model import (
+    INT,
+    SET,
+    Constraint,
+    IntSet,
+    Model,
+    Variable,
+    is_array,
+    members_of,
+    variables_of,
+)
 
 WIDEST_PLAIN = 1024  # elements; a narrower universe gets a Boolean for each
 LARGEST_ELEMENT = 2**61
@@ -67,5 +77,5 @@ def _bounds_from(item: Constraint, sizes: dict[Any, int]) -> Iterator[tuple[Any,
             yield result, min(size(a), size(b))
         case "set_diff", a, _, result:
             yield result, size(a)
-        case ("array_var_set_element" | "array_set_element"), _, array, result if is_array(array):
+        case (("array_var_set_element" | "array_set_element"), _, array, result) if is_array(array):
             yield result, max(map(size, members_of(array)), default=0)

@@ -1,4 +1,4 @@
-"""A model's clauses, simplified as they are written, and kept flat until their propagator is made."""
+"""A model's clauses, simplified as they are written, and kept flat for their propagator."""
 
 from typing import Any
 

@@ -68,9 +68,9 @@ def _tests_by_pair(post: Poster, model: Model) -> dict[tuple[SetVar, SetVar], li
         a, b, *result = (post.variables[s.index] for s in item.arguments)
         if a is b or not (a.members and b.members) or any(s.size is None for s in result):
             continue
-        sizes = (result[0].size.min, result[0].size.max) if result else (0, 0)
+        least, most = (result[0].size.min, result[0].size.max) if result else (0, 0)
         swapped = item.arguments[0].index > item.arguments[1].index
-        pairs[(b, a) if swapped else (a, b)].append((item.name, swapped, *sizes))
+        pairs[(b, a) if swapped else (a, b)].append((item.name, swapped, least, most))
     return pairs
 
 

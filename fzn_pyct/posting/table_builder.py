@@ -29,7 +29,9 @@ if TYPE_CHECKING:
 class SharedTables:
     """What the engines of one run have in common."""
 
-    def __init__(self, options: Options, warn: Callable[[str], None], vectors: int = AVX512) -> None:
+    def __init__(
+        self, options: Options, warn: Callable[[str], None], vectors: int = AVX512
+    ) -> None:
         self.options = options
         self.warn = warn
         self.tuning = Tuning(options.table_algorithm == "ct", vectors)

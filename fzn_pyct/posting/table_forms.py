@@ -12,7 +12,14 @@ from fzn_pyct.posting.cliques import cliques_of
 from fzn_pyct.posting.constraints.element import constant_element
 from fzn_pyct.posting.poster import Poster
 from fzn_pyct.posting.sums import post_at_most, post_equal, post_sum
-from fzn_pyct.posting.truth_tables import MOST_COLUMNS, Reading, places_in, read_binary, true_rows, truth_table
+from fzn_pyct.posting.truth_tables import (
+    MOST_COLUMNS,
+    Reading,
+    places_in,
+    read_binary,
+    true_rows,
+    truth_table,
+)
 from fzn_pyct.table.catalogue import Rows
 from fzn_pyct.table.renumbering import Renumbering
 

@@ -58,9 +58,9 @@ def create_variables(post: Poster, model: Model, checkpoint: Callable[[], None])
 
 
 def _check_universes(model: Model) -> None:
-    elements: object = 0
+    elements = 0
     for s in variables_of(model, SET):
-        elements += model.capacities.get(s, s.domain.size)
+        elements += min(model.capacities.get(s, s.domain.size), MOST_IMPLIED_VARIABLES + 1)
         if elements > MOST_IMPLIED_VARIABLES:
             raise InputError(
                 f"the set '{s.name}' is too large: the set variables may hold "

@@ -14,6 +14,9 @@ cdef class Brancher:
     cdef double* impacts  # by variable number, if a stage asks for them
     cdef i64* guide  # by variable number: values to try first, or NULL
     cdef object guide_array
+    cdef i64* order_starts  # by variable number: where its values start in `order`; or NULL
+    cdef i64* order
+    cdef object order_arrays
     cdef Var conflict
     cdef public bint by_activity  # while learning, the facts of recent conflicts come before any stage
     cdef readonly bint shown_first  # until set, the first stage is passed over

@@ -19,8 +19,8 @@ from cython.cimports.fzn_pyct.propagators.toolkit import (
 from cython.cimports.fzn_pyct.search.bisection import bisect
 from cython.cimports.fzn_pyct.search.choices import (
     ANTI_FIRST_FAIL, DOM_W_DEG, FIRST_FAIL, HINT, HINTED, IMPACT, INDOMAIN_MAX, INPUT_ORDER,
-    LARGEST, LAST_CONFLICT, MOST_CONSTRAINED, OCCURRENCE, OUTDOMAIN_MAX, OUTDOMAIN_MIN, SMALLEST,
-    Stage, choose_value,
+    LARGEST, LAST_CONFLICT, LOW, MOST_CONSTRAINED, OCCURRENCE, OUTDOMAIN_MAX, OUTDOMAIN_MIN,
+    SMALLEST, Stage, choose_value,
 )  # fmt: skip
 from cython.cimports.libc.stdlib import qsort
 
@@ -69,6 +69,12 @@ class Brancher:
         self.guide_array = assignment
         self.guide = NULL if assignment is None else cast(pointer[i64], data_of(assignment))
 
+    def prefer(self, order: Any) -> None:
+        """Where it may choose, try values as promise.py orders them; None turns that off."""
+        self.order_arrays = order
+        self.order_starts = NULL if order is None else cast(pointer[i64], data_of(order[0]))
+        self.order = NULL if order is None else cast(pointer[i64], data_of(order[1]))
+
     def refresh(self) -> None:
         """At the root: put the heaviest variables first, and break other ties anew."""
         for k in range(self.stage_count):
@@ -116,10 +122,23 @@ class Brancher:
             elif self.guide != NULL and contains(x, self.guide[x.number]):
                 decision.operator = EQUALS
                 decision.value = self.guide[x.number]
-            else:
+            elif stage.choice != LOW or not choose_preferred(self, x, decision):
                 choose_value(x, stage.choice, address(self.seed), decision)
             return True
         return False
+
+
+@cfunc
+@inline
+@nogil
+def choose_preferred(brancher: Brancher, x: Var, decision: pointer[Decision]) -> bint:
+    if brancher.order_starts != NULL:
+        for i in range(brancher.order_starts[x.number], brancher.order_starts[x.number + 1]):
+            if contains(x, brancher.order[i]):
+                decision.operator = EQUALS
+                decision.value = brancher.order[i]
+                return True
+    return False
 
 
 @cfunc

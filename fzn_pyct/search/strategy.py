@@ -3,7 +3,7 @@
 import itertools
 import operator
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -22,10 +22,12 @@ from fzn_pyct.search.halving import halve_objective
 from fzn_pyct.search.nogoods import Nogoods
 from fzn_pyct.search.plan import Phase, Plan, Script
 from fzn_pyct.search.progress import Observer, advance, effort_of
+from fzn_pyct.search.promise import promising_values
 
 RESTART_SCALE = 100
 RESTART_GROWTH = 1.2
 UNGUIDED_EVERY = 5  # restarts; the others try the best solution's values first
+FAILURES_BEFORE_PROMISE = 400
 NODES_BEFORE_DIVES = 4000  # an easy model is over by then
 
 LONGEST_UNSORTED = 512  # variables; the brancher looks no further, so the best must come first
@@ -147,6 +149,8 @@ class Strategy:
             guided = self._free and self.restarts % UNGUIDED_EVERY != UNGUIDED_EVERY - 1
             values = best[1] if best else None if search.learning else cheapest
             brancher.follow(values if guided else None)
+            stuck = guided and not best and search.failures >= FAILURES_BEFORE_PROMISE
+            brancher.prefer(self._promising if stuck and plan.tables else None)
             search.begin(brancher)
             ending = advance(search, observer, cutoff)
             if ending is not Ending.PAUSED:
@@ -162,6 +166,10 @@ class Strategy:
             if observer.incumbent and due:
                 diver = diver or self._diver(branchers)
                 diver.improve(observer, effort_of(search) - before)
+
+    @cached_property
+    def _promising(self) -> Any:
+        return promising_values(self.plan.tables, self.engine.variable_count)
 
     def _cheapest(self) -> Any:
         """As a guide; a variable without a cheapest value has one that no domain holds."""

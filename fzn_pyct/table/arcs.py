@@ -53,7 +53,9 @@ def fill_arcs(owner: Propagator, nodes: pointer[Node], source: pointer[Node], ar
         target = nodes + number
         source.harmless = max(source.harmless, supports.most_conflicts)
         masks = cast(pointer[u64], data_of(supports.masks))
-        masks += 3 * (low - cast(i64, supports.low)) + target.first_word - cast(i64, supports.first_word)
+        masks += (
+            3 * (low - cast(i64, supports.low)) + target.first_word - cast(i64, supports.first_word)
+        )
         for k in range(target.end_lane - target.first_lane):
             source.targets[arc] = target.first_lane + k
             for code in range(span):
@@ -63,11 +65,16 @@ def fill_arcs(owner: Propagator, nodes: pointer[Node], source: pointer[Node], ar
 
 @cfunc
 @nogil
-def explain_arc(why: pointer[Reason], source: pointer[Node], arc: i64, target: pointer[Node]) -> void:
+def explain_arc(
+    why: pointer[Reason], source: pointer[Node], arc: i64, target: pointer[Node]
+) -> void:
     """In each pair of the table, one of the two values is gone."""
     x, y = source.x, target.x
     masks = source.matrix + arc - (source.targets[arc] - target.first_lane)
-    source_words, target_words = source.end_lane - source.first_lane, target.end_lane - target.first_lane
+    source_words, target_words = (
+        source.end_lane - source.first_lane,
+        target.end_lane - target.first_lane,
+    )
     left, lost, open_values = declare(u64[3]), declare(u64[3]), declare(u64[3])
     words_at(x, why.time, source.first_word, source.first_word + source_words - 1, left)
     words_at(x, ROOT, source.first_word, source.first_word + source_words - 1, lost)

@@ -1,9 +1,9 @@
 """All the tables of small domains, as one propagator.
 
 It keeps its own copy of their domains, a word to a *lane*, and reaches its own fixpoint on that.
-The engine hears of a variable once, at the end, and of nothing when a branch fails. What is smallest
-runs first, since it costs least and is likeliest to fail (Wallace and Freuder, "Ordering heuristics
-for arc consistency algorithms", 1992).
+The engine hears of a variable once, at the end, and of nothing when a branch fails. What is
+smallest runs first, since it costs least and is likeliest to fail (Wallace and Freuder, "Ordering
+heuristics for arc consistency algorithms", 1992).
 """
 
 from functools import cache
@@ -54,9 +54,9 @@ class Network(Propagator):
     changed_count: i64
     waiting: pointer[pointer[Node]]
     waiting_count: i64
-    first_table: pointer[Small][64]  # a queue for each power of two of rows
-    last_table: pointer[Small][64]
-    table_queues: u64  # those that are not empty
+    first_table: pointer[Small][64]  # type: ignore[valid-type]
+    last_table: pointer[Small][64]  # type: ignore[valid-type]
+    table_queues: u64  # there is one for each power of two of rows; these are not empty
     explainers: pointer[p_void]  # by table
 
     def __init__(self, engine: Engine, tables: list, workspace: Workspace, always: Any) -> None:

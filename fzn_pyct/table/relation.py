@@ -54,7 +54,9 @@ class Relation:
             column = self.columns + j
             if wildcard is None:
                 with nogil:
-                    narrow = code_narrow(column, given_cells + j, self.cells + j, self.arity, self.row_count)
+                    narrow = code_narrow(
+                        column, given_cells + j, self.cells + j, self.arity, self.row_count
+                    )
                 if narrow:
                     continue
             cells = np.ascontiguousarray(rows[:, j])
@@ -109,7 +111,9 @@ class Relation:
 
     @cfunc
     def find_fields(self) -> Any:
-        self.fields = cast(pointer[Field], self.zeros((3 * self.arity + self.signature_width) * sizeof(Field)))
+        self.fields = cast(
+            pointer[Field], self.zeros((3 * self.arity + self.signature_width) * sizeof(Field))
+        )
         self.field_at = cast(pointer[i32], self.zeros(self.bit_count * 4))
         self.lines = cast(pointer[pointer[u64]], self.zeros(self.bit_count * 8))
         bit: i64 = 0
@@ -119,7 +123,9 @@ class Relation:
             for code in range(column.span):
                 value = column.low + code
                 if code == 0 or value & 63 == 0 or bit & 63 == 0:
-                    self.fields[self.field_count] = Field(0, bit >> 6, value >> 6, (bit - value) & 63, j)
+                    self.fields[self.field_count] = Field(
+                        0, bit >> 6, value >> 6, (bit - value) & 63, j
+                    )
                     self.field_count += 1
                 self.fields[self.field_count - 1].mask |= bit_of(bit)
                 self.field_at[bit] = self.field_count - 1
@@ -129,7 +135,9 @@ class Relation:
 
 @cfunc
 @nogil
-def code_narrow(column: pointer[Column], values: pointer[i64], codes: pointer[i32], step: i64, row_count: i64) -> bint:
+def code_narrow(
+    column: pointer[Column], values: pointer[i64], codes: pointer[i32], step: i64, row_count: i64
+) -> bint:
     """The common column, whose values lie within 64 of each other. False for any other."""
     low = high = values[0]
     for row in range(row_count):

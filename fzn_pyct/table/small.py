@@ -53,7 +53,9 @@ def new_small(owner: Propagator, relation: Relation) -> pointer[Small]:
 
 @cfunc
 @nogil
-def revise(table: pointer[Small], store: pointer[Store], workspace: Workspace, seen: pointer[u64]) -> bint:
+def revise(
+    table: pointer[Small], store: pointer[Store], workspace: Workspace, seen: pointer[u64]
+) -> bint:
     """Take `lost` from `allowed`, and set `seen` to the values of the rows left. False if none is.
 
     The caller has saved `workspace.free`.
@@ -71,7 +73,9 @@ def revise(table: pointer[Small], store: pointer[Store], workspace: Workspace, s
             return True
         gather_frame(table, store, workspace)
     width = table.width
-    count = sift_rows(workspace.unit, table.rows, table.count, width, table.allowed, workspace.free, seen)
+    count = sift_rows(
+        workspace.unit, table.rows, table.count, width, table.allowed, workspace.free, seen
+    )
     if 0 < 4 * count <= 3 * table.count and workspace.free + count * width <= workspace.end:
         take_rows(table, store, workspace, count)
     return count != 0
@@ -80,7 +84,9 @@ def revise(table: pointer[Small], store: pointer[Store], workspace: Workspace, s
 @cfunc
 @inline
 @nogil
-def take_rows(table: pointer[Small], store: pointer[Store], workspace: Workspace, count: i64) -> void:
+def take_rows(
+    table: pointer[Small], store: pointer[Store], workspace: Workspace, count: i64
+) -> void:
     """What was just written on top of the stack becomes the frame."""
     save(store, address(table.rows))
     save(store, address(table.count))
@@ -134,7 +140,9 @@ def make_writable(table: pointer[Small], store: pointer[Store], workspace: Works
 @cfunc
 @inline
 @nogil
-def update_column(table: pointer[Small], workspace: Workspace, column: pointer[Column], live: pointer[u64]) -> void:
+def update_column(
+    table: pointer[Small], workspace: Workspace, column: pointer[Column], live: pointer[u64]
+) -> void:
     """Remove the rows of its lost values, or keep those of the others, whichever are fewer."""
     low = column.first_bit
     high = low + column.span - 1

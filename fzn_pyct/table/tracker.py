@@ -201,7 +201,9 @@ def apply_supports(
         memcpy(mask, lines[count - 1], table.stride * 8)
         for w in range(first, last + 1):
             matrix = column.supports + (w * 64 - column.low) * table.stride
-            unite_lines(table.workspace.unit, mask, matrix, table.stride, table.value_mask[w - first])
+            unite_lines(
+                table.workspace.unit, mask, matrix, table.stride, table.value_mask[w - first]
+            )
     else:
         for i in range(live.limit):
             mask[live.index[i]] = lines[0][live.index[i]] | lines[1][live.index[i]]

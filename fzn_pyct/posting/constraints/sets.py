@@ -6,6 +6,7 @@ from fzn_pyct.engine.variable import IntVar
 from fzn_pyct.model import IntSet
 from fzn_pyct.posting.constraints import listed_sets
 from fzn_pyct.posting.constraints.element import variable_element
+from fzn_pyct.posting.constraints.listed_sets import any_listed
 from fzn_pyct.posting.constraints.logic import (
     all_of,
     both,
@@ -15,7 +16,6 @@ from fzn_pyct.posting.constraints.logic import (
     one_or_both,
     opposite,
 )
-from fzn_pyct.posting.constraints.listed_sets import any_listed
 from fzn_pyct.posting.poster import Poster, SetVar
 from fzn_pyct.posting.registry import DOMAIN, PARTIAL, constraint, relation
 from fzn_pyct.posting.sums import post_equal, post_total
