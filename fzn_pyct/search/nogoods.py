@@ -1,8 +1,8 @@
 """What a search had refuted when it restarted, so that it never goes there again.
 
 Lecoutre, Sais, Tabary and Vidal, "Recording and minimizing nogoods from restarts", 2007. The
-nogoods of one path share their premises, so one watch serves them all, as in the light filtering of
-Lee, Lee and Zhong, "Increasing nogoods in restart-based search", 2016.
+nogoods of one path share their premises (Lee, Schulte and Zhu, "Increasing nogoods in restart-based
+search", 2016). Here one watch serves them all, at the price of never pruning a premise.
 """
 
 from typing import Any
