@@ -8,8 +8,9 @@ Gange, Stuckey and Szymanek do the like for diagrams in "MDD propagators with ex
 from typing import Any
 
 from cython import (
-    NULL, address, bint, cast, cclass, cfunc, declare, final, nogil, pointer, struct, void,
+    NULL, address, bint, cast, cclass, cfunc, declare, final, inline, nogil, pointer, struct, void,
 )  # fmt: skip
+from cython.cimports.fzn_pyct.engine.state import Level, Store
 from cython.cimports.fzn_pyct.propagators.sorting import sort_by
 from cython.cimports.fzn_pyct.propagators.toolkit import (
     Reason, all_gone, bit_of, bits_between, first_max, first_min, gone, i32, i64, latest_at,
@@ -21,6 +22,7 @@ from cython.cimports.fzn_pyct.table.workspace import Workspace
 from cython.cimports.libc.string import memcpy, memset
 
 ROOT = declare(i64, 1)  # as a time: before every event
+SUPPOSITION = declare(i64, 0)  # as a time: nothing is gone but what the question supposes
 
 # A set of rows: the words that are not zero are among the first `limit` of `index`.
 Rows = struct(words=pointer[u64], index=pointer[i32], limit=i64)
@@ -76,25 +78,60 @@ def cover_rows(table: RowTracker, why: pointer[Reason]) -> bint:
 @nogil
 def start_rows(table: RowTracker, why: pointer[Reason], rows: pointer[Rows]) -> void:
     """Those that the root and the supposition allow."""
-    relation_words = table.relation.words
-    for w in range(relation_words):
-        rows.words[w] = bits_between(w, 0, table.relation.row_count - 1)
+    words = table.relation.words
+    descent = descent_of(why.store)
+    if descent == 0 or descent != table.root_seen_at:
+        table.root_seen_at = descent
+        find_root_rows(table, why, rows)
+    memcpy(rows.words, table.root_rows, words * 8)
+    supposed: pointer[Slot] = NULL
     for j in range(table.arity):
-        column = address(table.slots[j].column)
-        code = why.low - column.low
-        if table.scope[j] == why.x and why.low == why.high and column.supports == NULL:
-            memset(rows.words, 0, relation_words * 8)
-            for listed in range(2):
-                code = column.span + 1 if listed else code
-                for place in range(column.starts[code], column.starts[code + 1]):
-                    rows.words[column.rows[place] >> 6] |= bit_of(column.rows[place])
-    for w in range(relation_words):
+        supposed = table.slots + j if table.scope[j] == why.x else supposed
+    if supposed != NULL and why.low == why.high and supposed.column.supports == NULL:
+        column = address(supposed.column)
+        memset(rows.words, 0, words * 8)
+        for listed in range(2):
+            code = column.span + 1 if listed else why.low - column.low
+            for place in range(column.starts[code], column.starts[code + 1]):
+                row = column.rows[place]
+                rows.words[row >> 6] |= bit_of(row) & table.root_rows[row >> 6]
+    index_rows(rows, words)
+    if supposed != NULL:
+        strike(table, why, supposed, SUPPOSITION, rows)
+
+
+@cfunc
+@inline
+@nogil
+def descent_of(store: pointer[Store]) -> i64:
+    """The stamp of the first level, or 0. While it is the same, the root has not changed."""
+    if store.levels.count > 1:
+        return cast(pointer[Level], store.levels.items)[1].stamp
+    return store.stamp if store.levels.count else 0
+
+
+@cfunc
+@nogil
+def find_root_rows(table: RowTracker, why: pointer[Reason], rows: pointer[Rows]) -> void:
+    supposed = why.x
+    why.x = NULL
+    for w in range(table.relation.words):
+        rows.words[w] = bits_between(w, 0, table.relation.row_count - 1)
+    index_rows(rows, table.relation.words)
+    for j in range(table.arity):
+        strike(table, why, table.slots + j, ROOT, rows)
+    memcpy(table.root_rows, rows.words, table.relation.words * 8)
+    why.x = supposed
+
+
+@cfunc
+@inline
+@nogil
+def index_rows(rows: pointer[Rows], words: i64) -> void:
+    rows.limit = 0
+    for w in range(words):
         rows.index[rows.limit] = w
         rows.limit += rows.words[w] != 0
-    for supposed in range(1, -1, -1):
-        for j in range(table.arity):
-            if (table.scope[j] == why.x) == supposed:
-                strike(table, why, table.slots + j, ROOT, rows)
 
 
 @cfunc
@@ -107,7 +144,10 @@ def strike(
     first = slot.first_word
     top = column.low + column.span - 1
     present = table.value_mask
-    words_at(slot.x, time, first, top >> 6, present)
+    if time == SUPPOSITION:
+        memset(present, 255, ((top >> 6) - first + 1) * 8)
+    else:
+        words_at(slot.x, time, first, top >> 6, present)
     low: i64 = max(column.low, first_min(why, slot.x))
     high: i64 = min(top, first_max(why, slot.x))
     kept: i64 = 0
@@ -146,7 +186,7 @@ def strike(
                 if code < column.span and not present[(v >> 6) - first] & bit_of(v):
                     struck |= bits & -bits
                 bits &= bits - 1
-        if struck and time != ROOT:
+        if struck and time > ROOT:
             push(why, address(why.spare), w)
             push(why, address(why.spare), struck)
         rows.words[w] ^= struck

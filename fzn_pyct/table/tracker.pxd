@@ -29,6 +29,8 @@ cdef class RowTracker(Condition):
     cdef i32* rows
     cdef i32* matched  # a flag for each column
     cdef i64* spare  # for explanations: a word for each word of rows, and three for each column
+    cdef u64* root_rows  # for explanations: those that the root allowed at `root_seen_at`
+    cdef i64 root_seen_at
     cdef bint rows_listed  # `rows` holds the live rows; true within one run at most
     # The column whose change alone started this run, or -1. It killed only rows of values that it
     # has lost, so each value that it has left keeps its support.
