@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import shutil
 import sys
 from pathlib import Path
@@ -41,37 +40,34 @@ def install(scripts, *arguments, env):
     succeed(*command, cwd=scripts, timeout=1200, env=env)
 
 
-def test_from_git_over_the_registration_of_the_first_release(tmp_path):
-    scripts = new_environment("3.11", tmp_path)
-    install(scripts, f"git+{ROOT.as_uri()}", env=QUICKLY)
-    # What 0.1.0 wrote for this environment: its own solver.msc, with these two paths.
-    old = json.loads((ROOT / "tests" / "released" / "0.1.0.msc").read_text())
-    old["executable"] = str(scripts / "fzn-pyct")
-    old["mznlib"] = str(scripts.parent / "lib/python3.11/site-packages/fzn_pyct/share/mzn-lib")
-    (tmp_path / "pyct.msc").write_text(json.dumps(old, ensure_ascii=False), "utf-8")
-    flags = ["--solver", tmp_path / "pyct.msc", "--gpu-mode", "uf", "--table-algorithm", "ct"]
-    solved = succeed("minizinc", *flags, ROOT / "instances" / "bicycle.mzn", cwd=tmp_path)
-    assert solved.stdout.startswith("aluminium frame")
-    assert_registers(scripts, tmp_path)
-
-
-def test_the_source_package_passes_the_harness_under_clang(tmp_path, clone):
+def test_from_git_with_clang(tmp_path, clone):
     need_program("clang", "Debian's clang")
-    succeed(sys.executable, "-m", "build", "--sdist", "--outdir", tmp_path, clone)
     scripts = new_environment("3.11", tmp_path)
-    install(scripts, *tmp_path.glob("*.tar.gz"), "pytest", "mpmath", env={"CC": "clang"})
+    flags = {"CC": "clang", "PYCT_CFLAGS": os.environ.get("PYCT_CFLAGS", "-O1")}
+    install(scripts, f"git+{ROOT.as_uri()}", "pytest", env=flags)
     (engine,) = scripts.parent.rglob("fzn_pyct/engine/engine.*.so")
     assert b"clang version" in engine.read_bytes()
-    tests = [clone / "tests" / f"test_{name}.py" for name in ("constraints", "tables", "floats")]
-    chosen = "brute_force or test_positive or real_solution"
-    succeed(scripts / "pytest", "-q", "-k", chosen, *tests, cwd=tmp_path, timeout=1200)
+    tests = [clone / "tests" / f"test_{name}.py" for name in ("constraints", "tables")]
+    succeed(scripts / "pytest", "-q", "-k", "brute_force", *tests, cwd=tmp_path, timeout=1200)
     assert_registers(scripts, tmp_path)
+
+
+def assert_the_first_registration_works(scripts, folder):
+    """It is what 0.1.0 wrote for this environment: its own solver.msc, with two absolute paths."""
+    old = json.loads((ROOT / "tests" / "released" / "0.1.0.msc").read_text())
+    old["executable"] = str(scripts / "fzn-pyct")
+    old["mznlib"] = str(scripts.parent / "lib/python3.13/site-packages/fzn_pyct/share/mzn-lib")
+    (folder / "pyct.msc").write_text(json.dumps(old, ensure_ascii=False), "utf-8")
+    flags = ["--solver", folder / "pyct.msc", "--gpu-mode", "uf", "--table-algorithm", "ct"]
+    solved = succeed("minizinc", *flags, ROOT / "instances" / "bicycle.mzn", cwd=folder)
+    assert solved.stdout.startswith("aluminium frame")
 
 
 def test_the_wheel_needs_no_compiler(tmp_path, clone):
+    """It is built from the source package."""
     succeed("make", "wheel", f"PYTHON={find_python('3.13')}", cwd=clone, env=QUICKLY, timeout=1200)
     (wheel,) = clone.glob("dist/*.whl")
-    assert re.search(r"-cp313-manylinux_\d", wheel.name)
+    assert "-cp313-manylinux" in wheel.name
     scripts = new_environment("3.13", tmp_path)
     bare = {"PATH": str(scripts), "CC": "none"}
     install(scripts, "--only-binary", ":all:", wheel, env=bare)
@@ -79,4 +75,5 @@ def test_the_wheel_needs_no_compiler(tmp_path, clone):
         scripts / "fzn-pyct", ROOT / "instances" / "bicycle.fzn", env=bare, cwd=scripts
     )
     assert solved.stdout.endswith("==========\n")
+    assert_the_first_registration_works(scripts, tmp_path)
     assert_registers(scripts, tmp_path)

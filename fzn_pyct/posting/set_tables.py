@@ -19,20 +19,17 @@ from fzn_pyct.posting.poster import Poster, SetVar
 
 MOST_VALUES = 128  # the table is then a bit matrix
 
-Values = tuple[frozenset[int], ...]
+Values = tuple[tuple[int, ...], ...]  # each a sorted list of elements
 Test = tuple[str, bool, int, int]  # a constraint, whether it swaps the pair, and the result's sizes
 
-_OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
-    "set_intersect": operator.and_,
-    "set_union": operator.or_,
-    "set_diff": operator.sub,
-    "set_symdiff": operator.xor,
+# The size of the result, from those of the two sets and of their intersection.
+_OPERATIONS: dict[str, Callable[[Any, Any, Any], Any]] = {
+    "set_intersect": lambda a, b, common: common,
+    "set_union": lambda a, b, common: a + b - common,
+    "set_diff": lambda a, b, common: a - common,
+    "set_symdiff": lambda a, b, common: a + b - 2 * common,
 }
-_RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
-    "set_le": lambda a, b: sorted(a) <= sorted(b),
-    "set_lt": lambda a, b: sorted(a) < sorted(b),
-    "set_ne": operator.ne,
-}
+_RELATIONS = {"set_le": operator.le, "set_lt": operator.lt, "set_ne": operator.ne}
 
 
 def tabulate_small_sets(post: Poster, model: Model) -> None:
@@ -55,7 +52,8 @@ def tabulate_small_sets(post: Poster, model: Model) -> None:
     for (a, b), tests in _tests_by_pair(post, model).items():
         if any(name in _OPERATIONS for name, *_ in tests) and values_of(a) and values_of(b):
             rows = rows_of(values_of(a), values_of(b), tuple(tests))
-            post.tables.post([number_of(a), number_of(b)], rows, post.always)
+            if len(rows) < 2 * len(values_of(a)) * len(values_of(b)):
+                post.tables.post([number_of(a), number_of(b)], rows, post.always)
 
 
 def _tests_by_pair(post: Poster, model: Model) -> dict[tuple[SetVar, SetVar], list[Test]]:
@@ -81,17 +79,23 @@ def _values_within(universe: tuple[int, ...], least: int, most: int) -> Values:
     if len(universe) > MOST_VALUES or any(count > MOST_VALUES for count in counts):
         return ()
     lists = (value for size in sizes for value in itertools.combinations(universe, size))
-    return tuple(map(frozenset, sorted(lists)))
+    return tuple(sorted(lists))
 
 
 def _rows_of(first: Values, second: Values, tests: tuple[Test, ...]) -> Any:
-    def passes(a: frozenset[int], b: frozenset[int], test: Test) -> Any:
-        name, swapped, least, most = test
-        a, b = (b, a) if swapped else (a, b)
+    ranks = {value: rank for rank, value in enumerate(sorted({*first, *second}))}
+    places = {element: place for place, element in enumerate({*itertools.chain(*ranks)})}
+    inside = np.zeros((len(ranks), len(places)), np.int64)
+    for value, rank in ranks.items():
+        inside[rank, [places[element] for element in value]] = 1
+    a, b = np.ix_([ranks[value] for value in first], [ranks[value] for value in second])
+    common, sizes = inside[a[:, 0]] @ inside[b[0]].T, inside.sum(axis=1)
+    allowed = np.ones(common.shape, bool)
+    for name, swapped, least, most in tests:
+        x, y = (b, a) if swapped else (a, b)
         if name in _RELATIONS:
-            return _RELATIONS[name](a, b)
-        return least <= len(_OPERATIONS[name](a, b)) <= most
-
-    pairs = itertools.product(enumerate(first), enumerate(second))
-    rows = [(i, j) for (i, a), (j, b) in pairs if all(passes(a, b, test) for test in tests)]
-    return np.array(rows, np.int64).ravel()
+            allowed &= _RELATIONS[name](x, y)
+        else:
+            size = _OPERATIONS[name](sizes[x], sizes[y], common)
+            allowed &= (least <= size) & (size <= most)
+    return np.argwhere(allowed).ravel()
