@@ -14,7 +14,7 @@ from cython.cimports.fzn_pyct.engine.state import Level, Store
 from cython.cimports.fzn_pyct.propagators.sorting import sort_by
 from cython.cimports.fzn_pyct.propagators.toolkit import (
     Reason, all_gone, bit_of, bits_between, first_max, first_min, gone, i32, i64, latest_at,
-    lowest_bit, popcount, push, u64, words_at,
+    lowest_bit, popcount, push, reserve, u64, words_at,
 )  # fmt: skip
 from cython.cimports.fzn_pyct.table.relation import Relation
 from cython.cimports.fzn_pyct.table.tracker import RowTracker, Slot
@@ -52,6 +52,10 @@ def cover_rows(table: RowTracker, why: pointer[Reason]) -> bint:
     ages = table.spare + table.stride
     order = ages + table.arity
     ends = order + table.arity  # of each turn's part of why.spare
+    if table.root_rows == NULL:
+        table.root_rows = cast(pointer[u64], reserve(why.store, table.relation.words * 8))
+        if table.root_rows == NULL:
+            return False
     start_rows(table, why, address(left))
     memcpy(uncovered, left.words, table.relation.words * 8)
     count: i64 = 0

@@ -134,7 +134,8 @@ def make_writable(table: pointer[Small], store: pointer[Store], workspace: Works
         workspace.free += table.end - table.first
     else:
         for w in range(table.first, table.end):
-            save(store, table.rows + w)
+            if table.rows[w]:
+                save(store, table.rows + w)
 
 
 @cfunc
@@ -173,7 +174,8 @@ def suits_frame(table: pointer[Small], workspace: Workspace) -> bint:
         values += popcount(table.allowed[w])
     size = table.count * table.width
     most: i64 = FRAME_PER_WORD * (table.end - table.first) + FRAME_PER_VALUE * values
-    return size <= most and size <= LONGEST_FRAME and workspace.free + size <= workspace.end
+    end = workspace.end if size <= table.end - table.first else workspace.end_of_frames
+    return size <= most and size <= LONGEST_FRAME and workspace.free + size <= end
 
 
 @cfunc

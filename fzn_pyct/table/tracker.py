@@ -66,7 +66,6 @@ class RowTracker(Condition):
         self.rows = cast(pointer[i32], workspace.scratch("rows", 4 * relation.row_count))
         spare = workspace.scratch("explaining", 8 * (self.stride + 3 * self.arity))
         self.spare = cast(pointer[i64], spare)
-        self.root_rows = cast(pointer[u64], self.allocate(relation.words, 8))
 
     @cfunc
     def attach_rows(

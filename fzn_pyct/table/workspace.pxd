@@ -10,4 +10,5 @@ cdef class Workspace:
     cdef dict largest
     cdef u64* free  # trailed: the top of a stack of row sets and of frames (small.py)
     cdef u64* end  # room for one frame, as scratch memory, lies beyond it
+    cdef u64* end_of_frames  # one that outgrows its bitset only saves time, so it must end by here
     cdef void* scratch(self, str purpose, i64 size) except *

@@ -9,6 +9,7 @@ from cython.cimports.fzn_pyct.table.vectors import best_vector_unit
 from cython.cimports.fzn_pyct.table.workspace import LONGEST_FRAME
 
 STACK_WORDS = 1 << 23  # pages never used cost nothing
+FRAME_SHARE = 4  # one part in this many
 
 
 @final
@@ -35,3 +36,4 @@ class Workspace:
             self.buffers.append(np.empty(size, np.uint8))
             self.free = cast(pointer[u64], data_of(self.buffers[-1]))
             self.end = self.free + cast(i64, STACK_WORDS)
+            self.end_of_frames = self.free + cast(i64, STACK_WORDS // FRAME_SHARE)
