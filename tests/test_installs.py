@@ -47,7 +47,8 @@ def test_from_git_with_clang(tmp_path, clone):
     (engine,) = scripts.parent.rglob("fzn_pyct/engine/engine.*.so")
     assert b"clang version" in engine.read_bytes()
     tests = [clone / "tests" / f"test_{name}.py" for name in ("constraints", "tables")]
-    succeed(scripts / "pytest", "-q", "-k", "brute_force", *tests, cwd=tmp_path, timeout=1200)
+    chosen = "brute_force and not (_imp or gecode_ or minicpp_ or fzn_)"  # no other propagators
+    succeed(scripts / "pytest", "-q", "-k", chosen, *tests, cwd=tmp_path, timeout=1200)
     assert_registers(scripts, tmp_path)
 
 
