@@ -70,10 +70,11 @@ def _size_of(post: Poster, s: SetVar) -> IntVar:
 
 @relation("set_subset", TWO_SETS, PARTIAL)
 def subset(post: Poster, a: SetVar, b: SetVar, guard: Guard) -> None:
-    pairs = [[x, b.members.get(e, post.false)] for e, x in a.members.items()]
     if any_listed(a, b):
         listed_sets.subset(post, a, b, guard)
-    elif all(x.fixed or y.fixed for x, y in pairs):  # then each part is a literal already
+        return
+    pairs = [[x, b.members.get(e, post.false)] for e, x in a.members.items()]
+    if all(x.fixed or y.fixed for x, y in pairs):  # then each part is a literal already
         unmet = [(y, 0) if x.fixed else (x, 1) for x, y in pairs if x.max > y.min]
         post.either(guard, [[negation(literal)] for literal in unmet], [unmet])
     else:
